@@ -1,0 +1,1 @@
+"""Credit risk under incomplete information."""
