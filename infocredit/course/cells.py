@@ -1,0 +1,53 @@
+"""Finding the exercises in a lesson's notebook. docs/writing-lessons.md describes the format."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+Cell = dict[str, Any]
+
+LAB_ONLY = "lab-only"
+EXERCISE_TAGS = ("statement", "exercise", "check", "hint", "solution")
+
+_CHECK = re.compile(r'check\("(?P<id>\d\d\.\w+)", (?P<function>\w+)\)')
+_PYTHON_BLOCK = re.compile(r"^```python\n(.*?)\n```$", re.DOTALL | re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class ExerciseCells:
+    """One exercise's five cells (the notebook's own, not copies), with what they say."""
+
+    id: str
+    function: str
+    solution_code: str
+    statement: Cell
+    stub: Cell
+    check: Cell
+    hint: Cell
+    solution: Cell
+
+
+def tags(cell: Cell) -> list[str]:
+    return cell["metadata"].get("tags", [])
+
+
+def exercise_cells(notebook: Mapping[str, Any]) -> list[ExerciseCells]:
+    """The exercises of a notebook read by nbformat, in order."""
+    cells = notebook["cells"]
+    starts = [index for index, cell in enumerate(cells) if "statement" in tags(cell)]
+    return [_read(cells[start : start + len(EXERCISE_TAGS)]) for start in starts]
+
+
+def _read(cells: list[Cell]) -> ExerciseCells:
+    where = f"the exercise at cell {cells[0]['id']!r}"
+    if [tag for cell in cells for tag in tags(cell) if tag in EXERCISE_TAGS] != list(EXERCISE_TAGS):
+        raise ValueError(f"{where} must be five cells tagged {', '.join(EXERCISE_TAGS)}, in that order")
+    statement, stub, check, hint, solution = cells
+    call = _CHECK.fullmatch(check["source"].strip())
+    if call is None:
+        raise ValueError(f'{where} must be checked by the one line check("NN.name", function), got {check["source"]!r}')
+    blocks = _PYTHON_BLOCK.findall(solution["source"])
+    if len(blocks) != 1:
+        raise ValueError(f"{where} must have one python block in its solution, got {len(blocks)}")
+    return ExerciseCells(call["id"], call["function"], blocks[0], statement, stub, check, hint, solution)

@@ -1,0 +1,76 @@
+"""The one line of a check cell, and the feedback that it shows."""
+
+import base64
+import html
+import io
+import re
+
+import numpy as np
+
+from infocredit.course.exercise import Curve, Trial, Verdict
+from infocredit.course.exercises import find
+
+_HEADINGS = {"right": "✓ Correct.", "wrong": "✗ Not yet.", "unattempted": "○ Not attempted yet."}
+_COLOURS = {"right": "#009e73", "wrong": "#d55e00", "unattempted": "#888888"}
+
+
+def check(exercise: str, answer: object, *, strict: bool = False, hidden: bool = False) -> None:
+    """Try a student's function on several inputs, and say how it did.
+
+    Parameters
+    ----------
+    exercise : the exercise's id, such as ``"01.spread"``.
+    answer : the student's function.
+    strict : raise `AssertionError` unless the answer is right, as a grader needs.
+    hidden : use the exercise's other inputs, kept for homework. This implies `strict`.
+    """
+    from IPython.display import display
+
+    found = find(exercise)
+    verdict = found.judge(answer, hidden=hidden)
+    feedback = _Feedback(verdict, found.curve)
+    if (strict or hidden) and verdict.status != "right":
+        raise AssertionError(repr(feedback))
+    display(feedback)
+
+
+class _Feedback:
+    """A verdict as a coloured note in a notebook, and as plain text anywhere else."""
+
+    def __init__(self, verdict: Verdict, curve: Curve | None) -> None:
+        self.verdict, self.curve = verdict, curve
+
+    def __repr__(self) -> str:
+        return f"{_HEADINGS[self.verdict.status]} {self.verdict.message}"
+
+    def _repr_html_(self) -> str:
+        status, trial = self.verdict.status, self.verdict.trial
+        message = re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(self.verdict.message))
+        picture = _overlay(self.curve, trial) if self.curve and trial else ""
+        return (
+            f'<div class="ic-check ic-check-{status}" style="border-left: 4px solid {_COLOURS[status]}; '
+            f'padding: 0.4em 0.8em; overflow-wrap: anywhere"><b>{_HEADINGS[status]}</b> {message}{picture}</div>'
+        )
+
+
+def _overlay(curve: Curve, trial: Trial) -> str:
+    """The student's curve over the right one, as an inline image."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5.6, 2.8), layout="constrained")
+    axes = figure.subplots()
+    x = np.asarray(curve.x(*trial.case))
+    # Axis limits overflow on the huge values that a wrong formula can give.
+    right, yours = (np.where(np.abs(y) < 1e100, y, np.nan) for y in (trial.expected, trial.given))
+    marker = "o" if len(x) <= 15 else ""
+    axes.plot(x, right, color="#bbbbbb", linewidth=5, marker=marker, markersize=9, label="right answer")
+    axes.plot(x, yours, color="#222222", linewidth=1.4, linestyle="--", marker=marker, markersize=4, label="yours")
+    axes.set(xlabel=curve.x_label, ylabel=curve.y_label)
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=150)
+    return (
+        '<br><img alt="Your curve, dashed, over the right one" width="520" style="max-width: 100%; margin-top: 0.5em" '
+        f'src="data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}">'
+    )
