@@ -1,0 +1,108 @@
+"""One firm's CDS quotes on one day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+BASIS_POINT = 1e-4
+MIN_QUOTES = 3  # the richer models have three parameters
+MAX_QUOTES = 200
+MAX_TENOR = 100.0
+MAX_SPREAD = 10.0
+MAX_RATE = 1.0
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Quotes:
+    """Par CDS spreads by tenor, with the zero rates that discount them.
+
+    Parameters
+    ----------
+    tenors
+        In years, in any order. They are stored ascending, and the other arrays follow.
+    spreads
+        Decimals: 63 bp is 0.0063.
+    rates
+        Continuously compounded zero rates as decimals: one for each tenor, or one for all. Zero if left out.
+    name, source
+        Whose quotes these are, and where they come from. `read_quotes` says in `source` how it read the file.
+
+    Two sets of quotes are equal if their numbers are.
+    """
+
+    tenors: NDArray[np.float64]
+    spreads: NDArray[np.float64]
+    rates: NDArray[np.float64]
+    name: str
+    source: str
+
+    def __init__(
+        self, tenors: ArrayLike, spreads: ArrayLike, rates: ArrayLike | None = None, *, name: str = "", source: str = ""
+    ) -> None:
+        tenors = _column("tenors", tenors, 0.0, MAX_TENOR, "years")
+        if not 1 <= tenors.size <= MAX_QUOTES:
+            raise ValueError(f"tenors must hold 1 to {MAX_QUOTES} quotes, got {tenors.size}")
+        distinct, counts = np.unique(tenors, return_counts=True)
+        if distinct[0] == 0:
+            raise ValueError("tenors must be positive, got 0")
+        if counts.max() > 1:
+            raise ValueError(f"tenors must all differ, got {distinct[counts.argmax()]:g} more than once")
+
+        spreads = _column("spreads", spreads, 0.0, MAX_SPREAD, "decimals: 63 bp is 0.0063")
+        rates = _column("rates", 0.0 if rates is None else rates, -MAX_RATE, MAX_RATE, "decimals: 2% is 0.02")
+        if rates.size == 1:
+            rates = np.full(tenors.size, rates[0])
+
+        order = np.argsort(tenors)
+        for argument, values in {"tenors": tenors, "spreads": spreads, "rates": rates}.items():
+            if values.size != tenors.size:
+                raise ValueError(
+                    f"{argument} must have one value for each of the {tenors.size} tenors, got {values.size}"
+                )
+            values = values[order]
+            values.flags.writeable = False
+            object.__setattr__(self, argument, values)
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "source", source)
+
+    def zero_rate(self, tenor: ArrayLike) -> NDArray[np.float64]:
+        """The zero rate for any tenor: straight between the quotes, flat outside. It can be passed as a `rate`."""
+        return np.interp(np.asarray(tenor, dtype=float), self.tenors, self.rates)
+
+    def __len__(self) -> int:
+        return self.tenors.size
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Quotes):
+            return NotImplemented
+        return self._numbers() == other._numbers()
+
+    def __hash__(self) -> int:
+        return hash(self._numbers())
+
+    def _numbers(self) -> tuple[float, ...]:
+        return (*self.tenors, *self.spreads, *self.rates)
+
+    def __repr__(self) -> str:
+        rows = zip(self.tenors, self.spreads / BASIS_POINT, self.rates * 100, strict=True)
+        table = ["tenor (years)  spread (bp)  rate (%)", *(f"{t:13.6g}{s:13.6g}{r:10.6g}" for t, s, r in rows)]
+        return "\n".join(line for line in [self.name, self.source, *table] if line)
+
+
+def require_quotes(quotes: object) -> None:
+    if not isinstance(quotes, Quotes):
+        raise TypeError(f"quotes must be Quotes, such as read_quotes(path) gives, got {type(quotes).__name__}")
+
+
+def _column(argument: str, values: ArrayLike, low: float, high: float, unit: str) -> NDArray[np.float64]:
+    try:
+        column = np.atleast_1d(np.array(values, dtype=float))
+    except (TypeError, ValueError):
+        raise TypeError(f"{argument} must be numbers, got {values!r:.60}") from None
+    if column.ndim != 1:
+        raise ValueError(f"{argument} must be one-dimensional, got shape {column.shape}")
+    outside = column[~((column >= low) & (column <= high))]
+    if outside.size:
+        raise ValueError(f"{argument} must lie between {low:g} and {high:g} ({unit}), got {outside[0]:g}")
+    return column
