@@ -1,0 +1,67 @@
+"""Where the lessons are, what they are called, and copying them."""
+
+import json
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+INDEX = "index.ipynb"
+
+
+def lessons_folder() -> Path:
+    """The lessons that a wheel installed, or else those of the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    installed = package / "lessons"
+    return installed if installed.is_dir() else package.parent / "lessons"
+
+
+def lessons(names: Sequence[str] = ()) -> list[Path]:
+    """The numbered lessons in course order: all, or those named as 3, 03, c_investor or by file."""
+    course = sorted(lessons_folder().glob("[0-9][0-9]_*.ipynb"))
+    if not names:
+        return course
+    known = {}
+    for path in course:
+        number, subject = path.stem.split("_", 1)
+        known |= dict.fromkeys([number, str(int(number)), subject, path.stem], path)
+    wanted = [Path(name).name.removesuffix(".ipynb") for name in names]
+    for name, key in zip(names, wanted, strict=True):
+        if key not in known:
+            raise ValueError(f"there is no lesson {name!r}; choose from {', '.join(path.stem for path in course)}")
+    return sorted({known[key] for key in wanted})
+
+
+def notebooks() -> list[Path]:
+    """The index, then the lessons."""
+    return [lessons_folder() / INDEX, *lessons()]
+
+
+def title(notebook: Path) -> str:
+    """A notebook's top heading, or its file's name if it has none."""
+    for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "markdown":
+            for line in "".join(cell["source"]).splitlines():
+                if line.startswith("# "):
+                    return line.removeprefix("# ").strip()
+    return notebook.stem
+
+
+def course_files() -> list[Path]:
+    """The notebooks and whatever lies beside them, relative to the lessons' folder."""
+    folder = lessons_folder()
+    files = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return sorted(file for file in files if not any(part.startswith((".", "__")) for part in file.parts))
+
+
+def copy_missing(files: Sequence[Path], destination: Path) -> list[Path]:
+    """Copy those of the course's files that the destination lacks, and return them. Nothing is overwritten."""
+    if destination.exists() and not destination.is_dir():
+        raise ValueError(f"{destination} is a file; give a folder")
+    copied = []
+    for file in files:
+        target = destination / file
+        if not (target.exists() or target.is_symlink()):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(lessons_folder() / file, target)
+            copied.append(file)
+    return copied

@@ -1,0 +1,5 @@
+"""Running the course under Voilà and JupyterLab."""
+
+from infocredit.serving.settings import configure
+
+__all__ = ["configure"]

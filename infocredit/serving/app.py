@@ -1,0 +1,70 @@
+"""`infocredit serve`: Voilà on a folder of lessons."""
+
+import asyncio
+import signal
+import webbrowser
+from pathlib import Path
+from threading import Thread
+from types import FrameType
+
+from tornado.web import RedirectHandler
+from traitlets.config import Config
+from voila.app import Voila
+
+from infocredit.course.catalogue import INDEX
+from infocredit.serving.ports import HOST, choose_port
+from infocredit.serving.settings import MAX_MESSAGE_BYTES, configure
+
+USUAL_PORT = 8866
+ABANDONED_SECONDS = 600
+
+
+class CourseApp(Voila):
+    """Voilà, with the course's index as its front page."""
+
+    def init_handlers(self) -> list:
+        handlers = super().init_handlers()
+        if Path(self.root_dir, INDEX).exists():
+            handlers.insert(0, (self.server_url, RedirectHandler, {"url": f"voila/render/{INDEX}", "permanent": False}))
+        return handlers
+
+    def launch_browser(self) -> None:
+        # Voilà opens a temporary file that redirects, which a browser packaged as a snap or flatpak cannot read.
+        Thread(target=webbrowser.open, args=[self.connection_url], daemon=True).start()
+
+
+def serve(folder: Path, port: int | None, open_browser: bool) -> None:
+    """Serve the folder's notebooks until interrupted, then stop their kernels."""
+    if not any(folder.glob("*.ipynb")):
+        raise ValueError(f"{folder} is not a folder with notebooks in it")
+    config = configure(Config())
+    # Only kernels whose page has gone are culled: an open page would freeze with no notice.
+    config.MappingKernelManager.cull_idle_timeout = ABANDONED_SECONDS
+    config.MappingKernelManager.cull_interval = 60
+    config.VoilaConfiguration.show_tracebacks = True  # the reader owns this machine, and needs them to report a fault
+    config.Voila.tornado_settings = {"websocket_max_message_size": MAX_MESSAGE_BYTES, "allow_remote_access": False}
+    port = choose_port(port, USUAL_PORT)
+
+    loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(loop)
+    app = CourseApp.instance(config=config, log_level="WARN")
+    app.initialize([])
+    app.root_dir, app.ip, app.port, app.port_retries = str(folder.resolve()), HOST, port, 0
+    app.open_browser = open_browser
+    _stop_on_signals(loop)
+    loop.call_soon(lambda: print(f"The course is at http://{HOST}:{port}/ (Ctrl-C stops it)", flush=True))
+    app.start()
+
+
+def _stop_on_signals(loop: asyncio.AbstractEventLoop) -> None:
+    """End the loop between two callbacks, and once only, so that a second Ctrl-C cannot cut the clean-up short."""
+    signals = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        for each in signals:
+            signal.signal(each, signal.SIG_IGN)
+        loop.call_soon_threadsafe(loop.stop)
+
+    for each in signals:
+        if each == signal.SIGINT or signal.getsignal(each) != signal.SIG_IGN:  # nohup ignores SIGHUP on purpose
+            signal.signal(each, stop)

@@ -1,0 +1,36 @@
+"""`infocredit lab`: JupyterLab on the student's own copy of the lessons."""
+
+from pathlib import Path
+
+from jupyterlab.labapp import LabApp
+from traitlets.config import Config
+
+from infocredit.course.catalogue import INDEX, copy_missing, course_files
+from infocredit.serving.ports import HOST, choose_port
+from infocredit.serving.settings import configure
+
+USUAL_PORT = 8888
+
+
+def lab(folder: Path, port: int | None, open_browser: bool) -> None:
+    """Copy the lessons that the folder lacks, and run JupyterLab there until interrupted."""
+    port = choose_port(port, USUAL_PORT)
+    folder = folder.resolve()
+    files = course_files()
+    copied = copy_missing(files, folder)
+    print(f"Your lessons are in {folder} ({len(copied)} files copied, {len(files) - len(copied)} kept)", flush=True)
+
+    # As command-line arguments these outrank the user's own Jupyter settings.
+    arguments = [
+        f"--ServerApp.root_dir={folder}",
+        f"--ServerApp.ip={HOST}",
+        f"--ServerApp.port={port}",
+        "--ServerApp.port_retries=0",
+        f"--ServerApp.open_browser={open_browser}",
+        f"--LabApp.open_browser={open_browser}",
+        f"--LabApp.default_url=/lab/tree/{INDEX}",
+        "--ServerApp.use_redirect_file=False",
+        "--ServerApp.answer_yes=True",  # one Ctrl-C is enough
+        "--ServerApp.allow_root=True",  # containers often have no other user
+    ]
+    LabApp.initialize_server(arguments, config=configure(Config())).start()

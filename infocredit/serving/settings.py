@@ -1,0 +1,41 @@
+"""The Jupyter settings that the course needs, the same on a laptop, on Binder and on a hub."""
+
+import os
+from pathlib import Path
+
+from traitlets.config import Config
+
+from infocredit.course.cells import EXERCISE_TAGS, LAB_ONLY
+
+DATA = Path(__file__).parent / "data"
+
+# Tornado drops a larger message without a word. Far above the upload widget's own limit, so that it can explain.
+MAX_MESSAGE_BYTES = 100 * 2**20
+
+
+def use_course_data() -> None:
+    """Let Jupyter find the course's page template, and a `python3` kernel that is this very Python.
+
+    JUPYTER_PATH comes before the user's own folders, where a `python3` of another environment may be registered.
+    """
+    others = [path for path in os.environ.get("JUPYTER_PATH", "").split(os.pathsep) if path not in ("", str(DATA))]
+    os.environ["JUPYTER_PATH"] = os.pathsep.join([str(DATA), *others])
+    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    # A lesson's arrays are small, and a class shares the cores: more threads only cost memory and time.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+
+
+def configure(c: Config) -> Config:
+    """Add the course's settings to a Jupyter configuration; call it from a `jupyter_server_config.py`."""
+    use_course_data()
+    c.VoilaConfiguration.template = "infocredit"
+    c.VoilaConfiguration.file_allowlist = [r".*\.(png|jpg|gif|svg|csv|tsv|xlsx)"]
+    c.VoilaConfiguration.extension_denylist = ["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"]
+    # Scoped to Voilà, so that a student's own export from JupyterLab keeps the exercises.
+    c.VoilaExporter.TagRemovePreprocessor.remove_cell_tags = {LAB_ONLY, *EXERCISE_TAGS}
+    # With no address for MathJax, Voilà uses its own copy and needs no network.
+    c.ServerApp.tornado_settings.update(
+        {"mathjax_url": None, "mathjax_config": None, "websocket_max_message_size": MAX_MESSAGE_BYTES}
+    )
+    return c
