@@ -1,0 +1,35 @@
+"""Live figures for infocredit. Each works with no arguments; most take ``model=`` to wrap your own.
+
+A widget's module is imported when the widget is first used, so a lesson pays only for those that it shows.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+_MODULES = {
+    "AzemaWidget": "azema",
+    "CInvestorWidget": "c_investor",
+    "CompareWidget": "compare",
+    "DInvestorWidget": "d_investor",
+    "DelayedWidget": "delayed",
+    "FitWidget": "fit",
+    "ForecastGame": "forecast_game",
+    "ManagerWidget": "manager",
+    "MovingBarrierWidget": "moving_barrier",
+    "NoisyWidget": "noisy",
+    "Question": "question",
+    "style_of": "styles",
+}
+
+__all__ = [name for name, module in _MODULES.items() if find_spec(f"{__name__}.{module}")]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

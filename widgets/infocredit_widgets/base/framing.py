@@ -1,0 +1,123 @@
+"""Fit a plot into its frame: axis limits that hold still, a few round ticks, and data that are safe to draw."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .plots import Array, Axis, Heat, Layer, Limits, Line, Plot, Points, Series
+
+SMALLEST_SHARE = 0.2  # during a drag an axis shrinks only when the data fill less of it than this
+FAR_OUTSIDE = 1e4  # browsers drop a curve with coordinates many more plot heights away
+
+
+@dataclass(frozen=True)
+class Frame:
+    """An axis with its limits settled."""
+
+    axis: Axis
+    low: float
+    high: float
+
+    def ticks(self) -> Array:
+        if self.axis.log:
+            powers = np.arange(math.ceil(math.log10(self.low) - 1e-9), math.floor(math.log10(self.high) + 1e-9) + 1)
+            if powers.size > 2:
+                return 10.0 ** powers[:: math.ceil(powers.size / 5)]
+            ticks = np.outer(10.0 ** (math.floor(math.log10(self.low)) + np.arange(3)), [1, 3]).ravel()
+            ticks = ticks[(ticks >= self.low * (1 - 1e-9)) & (ticks <= self.high * (1 + 1e-9))]
+            if ticks.size > 1:
+                return ticks
+        step = _round_step(self.high - self.low)
+        return step * np.arange(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
+
+    def padded(self, share: float) -> Limits:
+        """The limits with a little air, so that a curve which runs along one of them stays in sight."""
+        if self.axis.log:
+            air = (self.high / self.low) ** share
+            return self.low / air, self.high * air
+        air = share * (self.high - self.low)
+        return self.low - air, self.high + air
+
+
+def _round_step(span: float, most_steps: int = 5) -> float:
+    power = 10.0 ** math.floor(math.log10(span / most_steps))
+    return next(m * power for m in (1, 2, 2.5, 5, 10, 20) if m * power * most_steps >= span * (1 - 1e-9))
+
+
+def _data_range(axis: Axis, columns: list[Array]) -> Limits | None:
+    lows, highs = [], []
+    for column in columns:
+        values = column[np.isfinite(column) & (column > 0 if axis.log else True)]
+        if values.size:
+            lows.append(values.min())
+            highs.append(values.max())
+            if axis.spiky and values.size > 20 and (usual := np.quantile(values, 0.95)) > 0:
+                highs[-1] = min(highs[-1], 1.6 * usual)
+    return (float(min(lows)), float(max(highs))) if lows else None
+
+
+def _frame(axis: Axis, columns: list[Array], before: Frame | None, tight: bool) -> Frame:
+    if before is not None and before.axis != axis:
+        before = None
+    found = _data_range(axis, columns)
+    if found is None and before is not None:
+        return before
+    low, high = found or ((1.0, 10.0) if axis.log else (0.0, 1.0))
+    low, high = low if axis.low is None else axis.low, high if axis.high is None else axis.high
+    if axis.log:  # the same rules, applied to the exponents
+        low, high = math.log10(low), math.log10(high)
+        low = max(low, high - 8) if axis.low is None else low
+    if high - low <= 1e-9 * max(abs(low), abs(high), 1e-100):
+        room = 0.1 * abs(low) if abs(low) > 1e-100 else 0.01
+        low, high = (low - room, high + room) if axis.low is None else (low, low + room)
+    if before is not None and not tight:
+        old_low, old_high = np.log10([before.low, before.high]) if axis.log else (before.low, before.high)
+        if old_low <= low and high <= old_high and high - low >= SMALLEST_SHARE * (old_high - old_low):
+            return before
+    if not tight:
+        room = (0.04 if before is None else 0.25) * (high - low)  # an axis that had to move leaves room to go on
+        step = 1.0 if axis.log else _round_step(high - low + 2 * room, most_steps=10)
+        if axis.low is None:
+            low = step * math.floor((max(low - room, 0) if low >= 0 else low - room) / step)
+        if axis.high is None:
+            high = step * math.ceil((high + room) / step)
+    return Frame(axis, 10.0**low, 10.0**high) if axis.log else Frame(axis, low, high)
+
+
+def frame_plot(plot: Plot, before: dict[str, Frame]) -> dict[str, Frame]:
+    """Limits for each side of the plot. Those in ``before`` are kept while the data still suit them."""
+    tight = any(isinstance(layer, Heat) for layer in plot.layers)
+    columns: dict[str, list[Array]] = {"bottom": [], "left": [], "right": []}
+    for layer in plot.layers:
+        x, y = layer.extent()
+        columns["bottom"].append(x)
+        columns[side_of(layer)].append(y)
+    return {side: _frame(axis, columns[side], before.get(side), tight) for side, axis in plot.axes.items()}
+
+
+def side_of(layer: Layer) -> str:
+    return "right" if layer.right else "left"
+
+
+def drawable_layers(plot: Plot, frames: dict[str, Frame]) -> list[Layer]:
+    """The plot's layers with nothing in them that would blank or flatten a drawing."""
+    layers: list[Layer] = []
+    infinities: list[Layer] = []
+    for layer in plot.layers:
+        if not isinstance(layer, Series):
+            layers.append(layer)
+            continue
+        frame = frames[side_of(layer)]
+        known = ~np.isnan(layer.y) & np.isfinite(layer.x)
+        if isinstance(layer, Line) and known.any():  # a gap inside a curve is meant, so only its ends are trimmed
+            known = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
+        x, y = layer.x[known], layer.y[known]
+        infinite = np.isposinf(y)
+        lowest, highest = frame.padded(1 if frame.axis.log else FAR_OUTSIDE)
+        layers.append(replace(layer, x=x, y=np.where(infinite, frame.high, np.clip(y, lowest, highest))))
+        if infinite.any():
+            places = x[infinite][:: math.ceil(infinite.sum() / 30)]
+            top = np.full(places.size, frame.high)
+            infinities.append(Points("infinite", places, top, layer.style, marker="triangle-up", right=layer.right))
+    return layers + infinities

@@ -1,0 +1,58 @@
+"""Legends as HTML beside the plots, where they hide no data and can wrap on a narrow screen."""
+
+from collections import Counter
+from collections.abc import Iterable
+from html import escape
+
+from ..styles import DASHES, HEAT_COLORS, INK, Style
+from .plots import Band, Heat, Layer, Points, Rules, Series, Spans
+
+SHADE = 0.18  # the opacity of fills
+_GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "cross": "✚", "triangle-up": "▲", "triangle-down": "▼"}
+
+
+def css_color(style: Style) -> str:
+    return "var(--ic-ink)" if style.color == INK else style.color
+
+
+def listed(layers: Iterable[Layer]) -> dict[str, Layer]:
+    """The layers that belong in a legend, by name: those that ask to, and have something to show."""
+    entries: dict[str, Layer] = {}
+    for layer in layers:
+        empty = (isinstance(layer, Series | Rules) and not layer.x.size) or (
+            isinstance(layer, Spans) and not layer.spells.size
+        )
+        if layer.legend and not empty:
+            entries.setdefault(layer.name, layer)
+    return entries
+
+
+def shared_entries(panels: Iterable[Iterable[Layer]]) -> dict[str, Layer]:
+    """Entries that look the same in several panels. They are listed once, above all the panels."""
+    entries = [layer for layers in panels for layer in listed(layers).values()]
+    counts = Counter((layer.name, _swatch(layer)) for layer in entries)
+    return {layer.name: layer for layer in entries if counts[layer.name, _swatch(layer)] > 1}
+
+
+def legend_html(layers: Iterable[Layer], without: dict[str, Layer] | None = None) -> str:
+    skipped = {(name, _swatch(layer)) for name, layer in (without or {}).items()}
+    entries = [(name, _swatch(layer)) for name, layer in listed(layers).items()]
+    items = "".join(f"<span>{swatch}{escape(name)}</span>" for name, swatch in entries if (name, swatch) not in skipped)
+    return f'<div class="ic-legend">{items}</div>'
+
+
+def _swatch(layer: Layer) -> str:
+    if isinstance(layer, Heat):
+        low, high = layer.limits
+        ramp = f"background:linear-gradient(90deg,{','.join(HEAT_COLORS)})"
+        return f'{low:.3g}<i class="ic-ramp" style="{ramp}"></i>{high:.3g}&ensp;'
+    style: Style = layer.style  # type: ignore[attr-defined]
+    color = escape(css_color(style))
+    if isinstance(layer, Points):
+        return f'<i style="color:{color};opacity:{style.opacity}">{_GLYPHS[layer.marker]}</i>'
+    if isinstance(layer, Band | Spans):
+        return f'<i class="ic-patch" style="background:{color};opacity:{1.5 * SHADE * style.opacity:.2f}"></i>'
+    width, path = (6, "M3 0V12") if isinstance(layer, Rules) else (26, "M0 6H26")
+    dash = " ".join(map(str, DASHES[style.dash])) or "none"
+    stroke = f"stroke:{color};stroke-width:{style.width};stroke-dasharray:{dash};opacity:{style.opacity}"
+    return f'<svg width="{width}" height="12" aria-hidden="true"><path d="{path}" style="{stroke}"/></svg>'

@@ -1,0 +1,75 @@
+"""Layers that show a firm's path as each observer sees it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import infocredit as ic
+
+from ..styles import BARRIER, GUIDE, HIDDEN, PATH, style_of
+from .plots import Array, Layer, Level, Line, Points, Spans
+
+
+def path_layers(scenario: ic.Scenario, *, hidden: bool = False) -> list[Layer]:
+    """The whole path: in ink if it is seen, and in grey if it is only revealed."""
+    name, style = ("True value", HIDDEN) if hidden else ("Firm value", PATH)
+    return [Line(name, scenario.times, scenario.values, style, code="scenario.values")]
+
+
+def barrier_layers(scenario: ic.Scenario, *, hidden: bool = False) -> list[Layer]:
+    """The barrier, if the scenario has one."""
+    if scenario.barrier is None:
+        return []
+    name = "Hidden barrier" if hidden else "Barrier"
+    return [Line(name, scenario.times, scenario.barrier, BARRIER, step=True, code="scenario.barrier")]
+
+
+def spells_below(times: Array, values: Array, level: float) -> Array:
+    """The (start, end) of each spell in which the straight lines through the points lie below ``level``."""
+    below = values < level
+    before = np.flatnonzero(below[1:] != below[:-1])
+    share = (level - values[before]) / (values[before + 1] - values[before])
+    crossings = times[before] + share * (times[before + 1] - times[before])
+    return np.concatenate([times[:1][below[:1]], crossings, times[-1:][below[-1:]]]).reshape(-1, 2)
+
+
+def seen_layers(observer: object, scenario: ic.Scenario, until: float = np.inf) -> list[Layer]:
+    """What the observer has seen of the firm's value by the date ``until``. Noisy reports are left to their widget."""
+    style, end = style_of(observer), min(until, float(scenario.times[-1]))
+    if isinstance(observer, ic.Delayed):
+        end = max(end - observer.lag, 0.0)
+    times = np.append(scenario.times[scenario.times < end], end)
+    values = np.asarray(scenario.value_at(times))
+    match observer:
+        case ic.Manager() | ic.CInvestor():
+            return [Line("Firm value", times, values, PATH)]
+        case ic.Delayed():  # each value is drawn at the date on which it becomes known
+            last = min(until, float(scenario.times[-1]))
+            dates, seen = np.append(0.0, np.minimum(times + observer.lag, last)), np.append(values[0], values)
+            return [Line("Value, as it arrives late", dates, seen, style.but(dash="solid", width=1.4))]
+        case ic.DInvestor():
+            dates = np.unique(observer.last_seen(times))
+            reports = np.asarray(scenario.value_at(dates))
+            held = Line("Latest report", np.append(dates, end), np.append(reports, reports[-1]), style, step=True)
+            held.legend, held.style = False, style.but(width=1.0)
+            return [held, Points("Reports", dates, reports, style, size=36 if dates.size < 40 else 12)]
+        case ic.SignOnly():
+            spells = spells_below(times, values, values[0])
+            return [Spans("Below its start", spells, style), Level("Starting value", values[0], GUIDE)]
+    return []
+
+
+def sight_layers(
+    observer: object, model: object, scenario: ic.Scenario, reveal: bool, until: float = np.inf
+) -> list[Layer]:
+    """What an observer has seen of the value and the barrier and, with ``reveal``, the whole truth beneath it."""
+    layers: list[Layer] = []
+    if reveal and (until < scenario.times[-1] or not isinstance(observer, ic.Manager | ic.CInvestor)):
+        layers += path_layers(scenario, hidden=True)
+    known = isinstance(observer, ic.Manager) or isinstance(model, ic.BlackCox)
+    if reveal or (known and until >= scenario.times[-1]):
+        layers += barrier_layers(scenario, hidden=not known)
+    elif known and scenario.barrier is not None:
+        past = scenario.times <= until
+        layers.append(Line("Barrier", scenario.times[past], scenario.barrier[past], BARRIER, step=True))
+    return layers + seen_layers(observer, scenario, until)

@@ -1,0 +1,246 @@
+"""A widget that follows observers along one history, with a time cursor, and the three panels that all such share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import ipywidgets as ipw
+import numpy as np
+
+import infocredit as ic
+
+from ..styles import COMPENSATOR, DEFAULT
+from .computed import computed, same
+from .kit import Kit
+from .model_widget import ModelWidget
+from .plots import Axis, Layer, Line, Plot, Rules
+from .settings import Button, Choice, Integer, Setting, Slider, Switch
+from .sight import sight_layers
+from .watcher import Watcher
+from .words import basis_points, percent, years
+
+LARGEST_SEED = 999_999
+PLAY_STEPS = 80
+VIEWS = {
+    "survival": "Survival along time",
+    "spread": "Spread along time",
+    "survival-curve": "Survival by maturity",
+    "spread-curve": "Spread by maturity",
+}
+
+
+def timeline_settings(
+    *, seed: int, t: float, maturity: float, longest: float = 5.0, view: str = "survival", reveal: bool = False
+) -> list[Setting]:
+    """The settings that every ``TimelineWidget`` has. List one of the same name after them to replace it."""
+    return [
+        Slider("t", "Date t (years)", 0.0, "maturity", 0.01, t, place="bar", format=".2f"),
+        Choice("view", "", VIEWS, view, place="bar", help="What the survival panel shows"),
+        Switch("reveal", "Reveal", reveal, place="bar", help="Show what the observer cannot see"),
+        Button("new_firm", "New firm", place="bar", help="Draw another history"),
+        Slider("maturity", "Maturity T (years)", 0.25, longest, 0.25, maturity, place="more"),
+        Integer("seed", "Seed", 0, LARGEST_SEED, seed, place="more"),
+    ]
+
+
+class TimelineWidget(ModelWidget):
+    """A model, one history of it, and what some observers believe along the way.
+
+    A subclass needs only ``settings`` (with ``timeline_settings``), ``default_model`` and ``watchers``. Every other
+    method is a default that it may replace or add to.
+    """
+
+    steps_per_year: ClassVar[int] = 252
+    value_axis: ClassVar[Axis] = Axis("Firm value", "money")
+
+    def __init__(self, model: Any = None, **options: Any) -> None:
+        self._timelines: dict[str, tuple[tuple[Any, ...], Any]] = {}
+        super().__init__(model, **options)
+
+    def watchers(self) -> Sequence[Watcher]:
+        """The observers on show. The path panel and the sentence speak of the first."""
+        raise NotImplementedError
+
+    # The numbers
+
+    def horizon(self) -> float:
+        """The last date of the scenario."""
+        return self["maturity"]
+
+    def window(self) -> float:
+        """The years over which the default rate looks ahead."""
+        return 1 / 12
+
+    def recovery(self) -> float:
+        """The recovery in spreads."""
+        return 0.0
+
+    def longest_tenor(self) -> float:
+        """How many years past the cursor the views by maturity reach."""
+        return self["maturity"]
+
+    @computed
+    def scenario(self) -> ic.Scenario:
+        """The history on show. If you replace it, replace ``scenario_code`` too."""
+        return self.model.simulate(self.horizon(), self["seed"], self.steps_per_year)
+
+    def scenario_code(self) -> str:
+        return f"model.simulate(horizon={self.horizon()!r}, seed={self['seed']}, steps_per_year={self.steps_per_year})"
+
+    @computed
+    def default_time(self) -> float:
+        return float(self.model.default_time(self.scenario()))
+
+    def timeline(self, watcher: Watcher) -> Any:
+        """The watcher's timeline, computed again only when something that it depends on has changed."""
+        inputs = (watcher.model or self.model, watcher.observer, self.scenario(), self["maturity"], self.window())
+        before, timeline = self._timelines.pop(watcher.name, ((), None))
+        if not (before and all(map(same, before, inputs))):
+            model, observer, scenario, maturity, window = inputs
+            timeline = model.timeline(observer, scenario, maturity, window=window)
+        self._timelines[watcher.name] = inputs, timeline
+        if len(self._timelines) > 8:
+            del self._timelines[next(iter(self._timelines))]
+        return timeline
+
+    def belief(self, watcher: Watcher, t: float | None = None) -> Any:
+        """The watcher's belief at the cursor, or at ``t``."""
+        return (watcher.model or self.model).belief(watcher.observer, self.scenario(), self["t"] if t is None else t)
+
+    def last_date_alive(self) -> float:
+        """The cursor's date or, once the firm has defaulted, the scenario's last date before that."""
+        times, default = self.scenario().times, self.default_time()
+        return self["t"] if self["t"] < default else float(times[max(np.searchsorted(times, default) - 1, 0)])
+
+    # The panels
+
+    def make_plots(self) -> dict[str, Plot]:
+        return {"path": self.path_plot(), "survival": self.survival_plot(), "intensity": self.intensity_plot()}
+
+    def time_plot(self, title: str, y: Axis, layers: Sequence[Layer], **options: Any) -> Plot:
+        """A plot along time, with the cursor and the date of default."""
+        end, default = self["maturity"], self.default_time()
+        marked = [*layers, Rules("Default", [default] if default <= end else [], DEFAULT)]
+        return Plot(title, Axis("Date", "years", 0.0, end), y, marked, cursor=self["t"], **options)
+
+    def timeline_line(self, watcher: Watcher, quantity: str, **options: Any) -> Line:
+        """One of a timeline's arrays, such as "survival", as a line in the watcher's style."""
+        timeline = self.timeline(watcher)
+        options = {"name": watcher.name, "style": watcher.style, "code": f"{watcher.variable}.{quantity}"} | options
+        return Line(x=timeline.times, y=getattr(timeline, quantity), **options)
+
+    def sight_layers(self, observer: object) -> list[Layer]:
+        """What an observer sees of the value and the barrier, over the rest if the reveal switch is on."""
+        return sight_layers(observer, self.model, self.scenario(), self["reveal"])
+
+    def path_plot(self) -> Plot:
+        watcher = self.watchers()[0]
+        return self.time_plot(f"What {watcher.subject} sees", self.value_axis, self.sight_layers(watcher.observer))
+
+    def survival_plot(self, watchers: Sequence[Watcher] | None = None) -> Plot:
+        """Survival or spread, along time or by maturity, as the view control says."""
+        watchers = watchers or self.watchers()
+        quantity, _, by_maturity = self["view"].partition("-")
+        y = Axis("Survival", "%", 0.0, 1.0) if quantity == "survival" else Axis("Spread", "bp", 0.0, spiky=True)
+        if not by_maturity:
+            line = self._spread_line if quantity == "spread" else lambda w: self.timeline_line(w, "survival")
+            return self.time_plot(f"{y.label} to {years(self['maturity'])}", y, [line(w) for w in watchers])
+
+        t = self["t"] if quantity == "survival" else self.last_date_alive()
+        longest = self.longest_tenor()
+        tenors = np.linspace(0, longest, 81)[1:]
+        extra = {"recovery": self.recovery()} if quantity == "spread" else {}
+        arguments = f"{t!r} + np.linspace(0, {longest!r}, 81)[1:]" + "".join(f", {k}={v!r}" for k, v in extra.items())
+        lines = [
+            Line(
+                watcher.name,
+                tenors,
+                getattr(self.belief(watcher, t), quantity)(t + tenors, **extra),
+                watcher.style,
+                code=f"{watcher.model_code}.belief({watcher.observer!r}, scenario, {t!r}).{quantity}({arguments})",
+            )
+            for watcher in watchers
+        ]
+        note = "" if t == self["t"] else "A firm in default has no spread. These are its last curves."
+        return Plot(
+            f"{y.label} as seen at {years(t)}", Axis("Time to maturity", "years", 0.0, longest), y, lines, note=note
+        )
+
+    def _spread_line(self, watcher: Watcher) -> Line:
+        if not (recovery := self.recovery()):
+            return self.timeline_line(watcher, "spread")
+        timeline, name = self.timeline(watcher), watcher.variable
+        spreads = timeline.spread_with(recovery)
+        return Line(watcher.name, timeline.times, spreads, watcher.style, code=f"{name}.spread_with({recovery!r})")
+
+    def has_intensity(self, watcher: Watcher) -> bool:
+        return (watcher.model or self.model).has_intensity(watcher.observer)
+
+    def intensity_plot(self, watchers: Sequence[Watcher] | None = None, compensators: bool = True) -> Plot:
+        """Intensities. For those who have none it says so, and shows the default rate and the compensator."""
+        watchers = watchers or self.watchers()
+        without = [watcher for watcher in watchers if not self.has_intensity(watcher)]
+        layers = [self.timeline_line(w, "default_rate" if w in without else "intensity") for w in watchers]
+        if not without:
+            return self.time_plot("Default intensity", Axis("Intensity", "% a year", 0.0, spiky=True), layers)
+
+        subjects = " or ".join(watcher.subject for watcher in without)
+        ahead = "month" if self.window() == 1 / 12 else f"{365 * self.window():.3g} days"
+        note = f"No intensity exists for {subjects}: shown instead is the default rate over the next {ahead}"
+        for watcher in without if compensators else ():
+            alone = len(without) == 1
+            name = "Compensator (right axis)" if alone else f"{watcher.name}: compensator (right axis)"
+            style = COMPENSATOR if alone else watcher.style.but(dash="solid", width=1.0)
+            layers.append(self.timeline_line(watcher, "compensator", name=name, style=style, right=True))
+        return self.time_plot(
+            "Default rate and compensator" if len(without) == len(watchers) else "Default intensity, or rate",
+            Axis("Rate", "% a year", 0.0, spiky=True),
+            layers,
+            right=Axis("Compensator", low=0.0) if compensators else None,
+            note=note + (", with the compensator." if compensators else "."),
+        )
+
+    # The words and the code
+
+    def describe(self) -> str:
+        t, maturity, watcher = self["t"], self["maturity"], self.watchers()[0]
+        if self.default_time() <= t:
+            return f"The firm defaulted at {years(self.default_time())}, and every observer saw it happen."
+        belief = self.belief(watcher)
+        sentence = f"At {years(t)} {watcher.subject} puts survival to {years(maturity)} at "
+        sentence += percent(belief.survival(maturity))
+        if t < maturity and self["view"].startswith("spread"):
+            sentence += f", a spread of {basis_points(belief.spread(maturity, self.recovery()))}"
+        if self.has_intensity(watcher):
+            sentence += f", and the intensity at {percent(belief.intensity)} a year"
+        return sentence + "."
+
+    def setup_code(self) -> list[str]:
+        options = f"maturity={self['maturity']!r}" + ("" if self.window() == 1 / 12 else f", window={self.window()!r}")
+        timelines = [
+            f"{watcher.variable} = {watcher.model_code}.timeline({watcher.observer!r}, scenario, {options})"
+            for watcher in self.watchers()
+        ]
+        return [*super().setup_code(), f"scenario = {self.scenario_code()}", *timelines]
+
+    # The buttons
+
+    def new_firm(self) -> None:
+        """Draw another history."""
+        self.set(seed=(self["seed"] + 1) % (LARGEST_SEED + 1))
+
+    def arrange(self, places: dict[str, list[ipw.Widget]], kit: Kit) -> None:
+        self._play = kit.make(ipw.Play, max=10**6, interval=150, show_repeat=False, tooltip="Play")
+        self._play.observe(self._tick, "value")
+        places["bar"].insert(0, self._play)
+
+    def _tick(self, change: dict[str, Any]) -> None:
+        """Move on from wherever the cursor is. Stop rewinds it, and so does Play at the end."""
+        cursor = self.controls["t"]
+        if change["new"] == 0 or (cursor.value >= cursor.max and self._play.playing):
+            cursor.value = 0.0
+            return
+        cursor.value = round(cursor.value + cursor.max / PLAY_STEPS, 6)
+        if cursor.value >= cursor.max:
+            self._play.playing = False

@@ -1,0 +1,188 @@
+"""One firm, one history, and what each of five observers makes of it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import infocredit as ic
+
+from .base import (
+    Axis,
+    Choice,
+    Layer,
+    Line,
+    Numbers,
+    Plot,
+    Points,
+    TimelineWidget,
+    Watcher,
+    computed,
+    percent,
+    timeline_settings,
+    years,
+)
+from .base.plots import Array
+from .base.sight import barrier_layers, path_layers, seen_layers
+from .five_observers import OBSERVERS, FiveObservers, beta_law, firm_settings
+from .styles import PATH
+
+STROKES = 120  # a path shaped by hand has this many straight pieces
+HANDLES = slice(12, None, 12)
+LOWEST, HIGHEST = 1e-3, 1e3  # its limits, as shares of the starting value
+
+
+def _paper_firm() -> ic.RandomBarrier:
+    from scipy import stats
+
+    laws = [stats.beta(2, 2), stats.expon(scale=1.5)]
+    return ic.RandomBarrier(value=1.0, drift=0.05, volatility=0.8, resets=[1.0], laws=laws, copula=ic.Gumbel(2))
+
+
+def _uniform_firm() -> ic.RandomBarrier:
+    return ic.RandomBarrier(value=1.0, drift=0.05, volatility=0.8, laws=[beta_law(0.5, 0, 1.0)])
+
+
+class CompareWidget(FiveObservers, TimelineWidget):
+    """Five observers of one firm, side by side.
+
+    ``model`` may be a ``RandomBarrier``, a ``BlackCox`` or a ``Merton``. With ``path="drag"`` or ``path="draw"`` the
+    student shapes the firm's history by hand.
+    """
+
+    title = "One firm, five observers"
+    settings = [
+        *firm_settings("main"),
+        *timeline_settings(seed=1, t=2.0, maturity=3.0, reveal=True),
+        Choice(
+            "see_as",
+            "",
+            {"all": "See as: everyone"} | {key: f"See as: {name}" for key, name in OBSERVERS.items()},
+            place="bar",
+            help="Show the path as one observer sees it",
+        ),
+        Choice(
+            "path",
+            "",
+            {"simulated": "Simulated path", "drag": "Drag the path", "draw": "Draw the path"},
+            place="bar",
+            help="Shape the firm's history by hand",
+        ),
+        Numbers("sketch", LOWEST, HIGHEST, most=STROKES),
+    ]
+    presets = {
+        "A near miss": {},
+        "A default that few saw coming": {"seed": 2},
+        "Almost no secrets": {"sharpness": 60, "reports": 24, "lag": 0.05},
+        "A known barrier (Black–Cox)": {
+            "model": lambda: ic.BlackCox(value=100.0, drift=0.05, volatility=0.3, barrier=60.0)
+        },
+        "Redeker–Wunderlich: a reset": {"model": _paper_firm, "maturity": 2.0, "t": 0.6, "reports": 4, "lag": 0.25},
+        "Redeker–Wunderlich: uniform barrier": {"model": _uniform_firm, "maturity": 5.0, "t": 3.0, "reports": 0.4},
+    }
+
+    def set(self, **values: Any) -> None:
+        if "see_as" in values:  # stepping into an observer's shoes hides the rest, until it is revealed again
+            values.setdefault("reveal", values["see_as"] == "all")
+        if "seed" in values:
+            values.setdefault("sketch", ())
+        super().set(**values)
+
+    def watchers(self) -> list[Watcher]:
+        return [
+            watcher
+            if self["see_as"] in ("all", key)
+            else Watcher(watcher.observer, style=watcher.style.but(opacity=0.3))
+            for key, watcher in self.observers().items()
+        ]
+
+    # The history, simulated or shaped by hand
+
+    @computed
+    def _simulated(self) -> ic.Scenario:
+        return super().scenario()
+
+    def _sketch(self) -> tuple[Array, Array]:
+        """The dates and values of the path that the student shapes. It starts as the simulated one."""
+        dates, start = np.linspace(0, self["maturity"], STROKES + 1), self.model.value
+        if not self["sketch"]:
+            shares = np.clip(self._simulated().value_at(dates[1:]) / start, LOWEST, HIGHEST).round(4)
+        else:
+            shares = np.interp(dates[1:], np.linspace(0, dates[-1], len(self["sketch"]) + 1)[1:], self["sketch"])
+        return dates, start * np.append(1.0, shares)
+
+    @computed
+    def scenario(self) -> ic.Scenario:
+        if self["path"] == "simulated":
+            return self._simulated()
+        dates, values = self._sketch()
+        times = np.union1d(dates, [reset for reset in getattr(self.model, "resets", ()) if reset < dates[-1]])
+        barrier = None if self._simulated().barrier is None else self._simulated().barrier_at(times)
+        return ic.Scenario(times, np.interp(times, dates, values), barrier)
+
+    def scenario_code(self) -> str:
+        if self["path"] == "simulated":
+            return super().scenario_code()
+        scenario = self.scenario()
+        columns = {"times": scenario.times, "values": scenario.values, "barrier": scenario.barrier}
+        lines = (f"    {name}={column.tolist()},\n" for name, column in columns.items() if column is not None)
+        return f"Scenario(\n{''.join(lines)})"
+
+    def _drawn(self, values: Array) -> None:
+        self.set(sketch=np.clip(values[1:] / self.model.value, LOWEST, HIGHEST).round(4))
+
+    def _dragged(self, _: Array, heights: Array) -> None:
+        """Pull the path towards the handles, and keep its wiggles in between."""
+        dates, values = self._sketch()
+        pull = np.log(np.maximum(heights, LOWEST * self.model.value) / values[HANDLES])
+        self._drawn(values * np.exp(np.interp(dates, np.append(0.0, dates[HANDLES]), np.append(0.0, pull))))
+
+    # The panels
+
+    @computed
+    def _path_layers(self) -> list[Layer]:
+        scenario, observers = self.scenario(), self.observers()
+        if self["see_as"] != "all":
+            layers = self.sight_layers(self.observer(self["see_as"]).observer)
+        else:
+            layers = seen_layers(ic.SignOnly(), scenario)[:1] if "sign" in observers else []
+            layers = [replace(layer, style=layer.style.but(opacity=0.45)) for layer in layers]  # type: ignore
+            layers += barrier_layers(scenario) if self["reveal"] else []
+            layers += path_layers(scenario) + seen_layers(observers["d"].observer, scenario)[1:]
+        if self["see_as"] not in ("all", "manager") or not self["reveal"] and self["see_as"] == "all":
+            layers = self.prior_layers() + layers
+        if self["path"] != "simulated":
+            dates, values = self._sketch()
+            layers.append(
+                Line("Your path", dates, values, PATH, legend=False, on_draw=self._drawn)
+                if self["path"] == "draw"
+                else Points("Drag these", dates[HANDLES], values[HANDLES], PATH, size=110, on_drag=self._dragged)
+            )
+        return layers
+
+    def path_plot(self) -> Plot:
+        title = "The firm's value" if self["see_as"] == "all" else f"What {self.observer(self['see_as']).subject} sees"
+        if self["path"] == "simulated":
+            return self.time_plot(title, self.value_axis, self._path_layers())
+        note = "Hold the mouse button down and sweep across the plot." if self["path"] == "draw" else ""
+        return self.time_plot(title, replace(self.value_axis, low=0.0), self._path_layers(), note=note)
+
+    def make_plots(self) -> dict[str, Plot]:
+        compensators = [self.timeline_line(watcher, "compensator") for watcher in self.watchers()]
+        return {
+            "path": self.path_plot(),
+            "survival": self.survival_plot(),
+            "intensity": self.intensity_plot(compensators=False),
+            "compensator": self.time_plot(
+                "Compensator: the default risk run so far", Axis("Compensator", low=0.0), compensators
+            ),
+        }
+
+    def describe(self) -> str:
+        t, maturity = self["t"], self["maturity"]
+        if self.default_time() <= t:
+            return super().describe()
+        first, *others = [(w.subject, percent(self.belief(w).survival(maturity))) for w in self.watchers()]
+        *middle, last = [f"{subject} at {odds}" for subject, odds in others]
+        opening = f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"
+        return f"{', '.join([opening, *middle])} and {last}."

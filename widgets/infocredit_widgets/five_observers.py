@@ -1,0 +1,122 @@
+"""The firm and the five observers that ``CompareWidget`` and ``ForecastGame`` share."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from scipy import stats
+
+import infocredit as ic
+
+from .base import Band, Layer, ModelWidget, Setting, Slider, Watcher, computed
+from .styles import BARRIER
+
+OBSERVERS = {"manager": "Manager", "c": "C-investor", "d": "D-investor", "delayed": "Delayed", "sign": "Sign only"}
+SHARPEST = 60.0
+
+
+def _hidden(widget: ModelWidget) -> bool:
+    return isinstance(widget.model, ic.RandomBarrier)
+
+
+def firm_settings(place: Literal["main", "more"]) -> list[Setting]:
+    """The sliders for the firm, the barrier's law, the reports and the lag."""
+    return [
+        Slider("volatility", "Volatility σ", 0.05, 0.8, 0.01, format=".0%", place=place),
+        Slider(
+            "likeliest",
+            "Likeliest barrier",
+            *(0.1, 0.9, 0.01),
+            format=".0%",
+            place=place,
+            when=_hidden,
+            help="The peak of the barrier's Beta law, as a share of the starting value",
+        ),
+        Slider(
+            "sharpness",
+            "Sharpness of its law",
+            *(0.0, SHARPEST, 1.0),
+            place=place,
+            when=_hidden,
+            help="At 0 the barrier may be anywhere below the starting value; higher values pin it down",
+        ),
+        *(
+            Slider(
+                name,
+                name.capitalize(),
+                *(0.1, 0.95, 0.01),
+                scale=lambda model: model.value,
+                place=place,
+                when=lambda widget, name=name: hasattr(widget.model, name),  # type: ignore[misc]
+            )
+            for name in ("barrier", "debt")
+        ),
+        Slider("reports", "Reports a year", 1, 24, 1, 2, place=place, help="How often the D-investor sees the value"),
+        Slider("lag", "Lag (years)", 0.05, 1.5, 0.05, 0.75, format=".2f", place=place, help="The delayed one's lag"),
+        Slider("drift", "Drift μ", -0.2, 0.2, 0.01, format=".0%", place="more"),
+    ]
+
+
+def beta_law(likeliest: float, sharpness: float, value: float) -> Any:
+    """A Beta law on (0, value) with its peak at ``likeliest * value``. Sharpness 0 makes it uniform."""
+    return stats.beta(round(1 + sharpness * likeliest, 10), round(1 + sharpness * (1 - likeliest), 10), scale=value)
+
+
+def _nearest_beta(law: Any, value: float) -> dict[str, float]:
+    """Where the two sliders stand for any law: at the Beta law with the same mean and variance, if there is one."""
+    mean, variance = float(law.mean()) / value, float(law.var()) / value**2
+    if not (0 < mean < 1 and 0 < variance < math.inf):
+        return {"likeliest": 0.5, "sharpness": 0.0}
+    sharpness = max(round(mean * (1 - mean) / variance - 3, 6), 0.0)
+    likeliest = (mean * (sharpness + 2) - 1) / sharpness if sharpness else 0.5
+    return {"likeliest": round(min(max(likeliest, 0.0), 1.0), 6), "sharpness": sharpness}
+
+
+class FiveObservers(ModelWidget):
+    """A firm with one constant hidden barrier, the one model that all five observers can watch."""
+
+    accepts = (ic.RandomBarrier, ic.BlackCox, ic.Merton)
+
+    def default_model(self) -> ic.RandomBarrier:
+        return ic.RandomBarrier(value=100.0, drift=0.05, volatility=0.3, laws=[beta_law(0.6, 10, 100.0)])
+
+    def read_model(self, model: Any) -> dict[str, Any]:
+        law = _nearest_beta(model.laws[0], model.value) if isinstance(model, ic.RandomBarrier) else {}
+        return super().read_model(model) | law
+
+    def model_changes(self, base: Any, moved: frozenset[str]) -> dict[str, Any]:
+        changes = super().model_changes(base, moved)
+        if moved & {"likeliest", "sharpness"}:
+            changes["laws"] = [beta_law(self["likeliest"], self["sharpness"], base.value), *base.laws[1:]]
+        return changes
+
+    def observers(self) -> dict[str, Watcher]:
+        """Those of the five that can watch the model, under the keys of ``OBSERVERS``."""
+        everyone = (ic.Manager(), ic.CInvestor(), self._d_investor(), ic.Delayed(self["lag"]), ic.SignOnly())
+        pairs = zip(OBSERVERS, everyone, strict=True)
+        return {key: Watcher(observer) for key, observer in pairs if isinstance(observer, self.model.observers)}
+
+    def observer(self, key: str) -> Watcher:
+        observers = self.observers()
+        if key not in observers:
+            others = ", ".join(watcher.name for watcher in observers.values())
+            raise ValueError(f"The observer “{OBSERVERS[key]}” cannot watch this model. Choose one of {others}.")
+        return observers[key]
+
+    @computed
+    def _d_investor(self) -> ic.DInvestor:
+        if self["reports"] <= 0:
+            raise ValueError(f"reports must be positive; got {self['reports']:g}")
+        regular = ic.DInvestor(every=1 / self["reports"])
+        if not (resets := getattr(self.model, "resets", ())):
+            return regular
+        dates = np.round(regular.report_dates(self["maturity"]), 9)  # this model also needs a report at each reset
+        return ic.DInvestor(dates=sorted({*resets, *(float(d) for d in dates if not np.isclose(d, resets).any())}))
+
+    @computed
+    def prior_layers(self) -> list[Layer]:
+        """Where outsiders expect a constant hidden barrier to be, before they have seen anything."""
+        if not _hidden(self) or self.model.resets:
+            return []
+        low, high = self.model.laws[0].ppf([0.1, 0.9])
+        return [Band("Barrier's law, middle 80%", [0.0, self["maturity"]], low, high, BARRIER.but(opacity=0.5))]

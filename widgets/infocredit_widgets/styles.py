@@ -1,0 +1,80 @@
+"""One colour and dash per observer, from Okabe and Ito's colour-blind-safe palette, and a few for everything else."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+# Lengths of ink and gap, in pixels.
+DASHES: dict[str, tuple[float, ...]] = {
+    "solid": (),
+    "dashed": (6, 3),
+    "dotted": (2, 2.5),
+    "long": (13, 3),
+    "dash-dot": (8, 2.5, 2, 2.5),
+    "dash-dot-dot": (8, 2, 2, 2, 2, 2),
+}
+INK = "#222222"  # stands for the page's text colour, which is light in a dark theme
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a layer is drawn. ``color`` is ``#rrggbb``, ``dash`` a key of ``DASHES`` and ``width`` in pixels."""
+
+    color: str = INK
+    dash: str = "solid"
+    width: float = 2.0
+    opacity: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.dash not in DASHES:
+            raise ValueError(f"dash must be one of {', '.join(DASHES)}; got {self.dash!r}")
+
+    def but(self, **changes: Any) -> "Style":
+        """The same style with some fields changed, as in ``style.but(width=1, opacity=0.5)``."""
+        return replace(self, **changes)
+
+    @property
+    def matplotlib(self) -> dict[str, Any]:
+        """Keywords for matplotlib: ``axes.plot(x, y, **style.matplotlib)``."""
+        pattern = tuple(length / self.width for length in DASHES[self.dash])
+        return {
+            "color": self.color,
+            "linestyle": (0, pattern) if pattern else "-",
+            "linewidth": 0.8 * self.width,
+            "alpha": self.opacity,
+        }
+
+
+_OBSERVERS = {
+    "Manager": ("Manager", Style("#0072B2", "solid")),
+    "CInvestor": ("C-investor", Style("#E69F00", "long")),
+    "DInvestor": ("D-investor", Style("#009E73", "dashed")),
+    "Delayed": ("Delayed", Style("#CC79A7", "dash-dot")),
+    "SignOnly": ("Sign only", Style("#D55E00", "dotted")),
+    "Noisy": ("Noisy", Style("#56B4E9", "dash-dot-dot")),
+}
+
+PATH = Style(INK, width=1.4)
+HIDDEN = Style("#8A8A8A", width=1.1, opacity=0.75)  # the truth behind the reveal switch
+BARRIER = Style("#C8384F", width=1.8)
+DEFAULT = Style("#C8384F", "dotted", width=1.4)
+GUIDE = Style("#8A8A8A", "dotted", width=1.0)  # resets, report dates and other reference lines
+COMPENSATOR = Style(INK, width=1.4)
+HEAT_COLORS = ("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")  # viridis
+
+
+def _entry(observer: object) -> tuple[str, Style]:
+    kind = observer if isinstance(observer, type) else type(observer)
+    name = observer if isinstance(observer, str) else kind.__name__
+    if name not in _OBSERVERS:
+        raise ValueError(f"observer must be one of {', '.join(_OBSERVERS)}; got {observer!r}")
+    return _OBSERVERS[name]
+
+
+def style_of(observer: object) -> Style:
+    """The course's style for an observer, given as an instance, a class or a class's name."""
+    return _entry(observer)[1]
+
+
+def name_of(observer: object) -> str:
+    """An observer's name in legends, such as ``"D-investor"``."""
+    return _entry(observer)[0]
