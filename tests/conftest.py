@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import browser_support
 import pytest
-from browser_support.notebooks import PRELUDE
+from browser_support.notebooks import with_imports
 
 from infocredit.course.catalogue import copy_missing, course_files
 from infocredit.serving.settings import use_course_data
@@ -53,7 +53,7 @@ def _opener(open_page, browser, server, folder):
     def open_notebook(first, *cells, **options):
         if not (isinstance(first, str) and first.endswith(".ipynb")):
             path = folder / f"scratch_{next(_scratch_numbers)}.ipynb"
-            first = browser_support.write_notebook(path, PRELUDE, first, *cells).name
+            first = browser_support.write_notebook(path, *with_imports(first, *cells)).name
         return pages.enter_context(open_page(browser, server, first, **options))
 
     with ExitStack() as pages:

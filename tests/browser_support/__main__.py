@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from . import chromium, lab_server, open_lab, open_voila, voila_server, write_notebook
-from .notebooks import PRELUDE
+from .notebooks import with_imports
 
 VIEWS = {"wide": {}, "narrow": {"width": 390, "height": 1400}, "dark": {"dark": True}}
 
@@ -39,7 +39,7 @@ def stage(target, scratch):
     """Put the target in the scratch folder, so that no server writes beside the original, and name it."""
     if not target.endswith(".ipynb"):
         name = re.sub(r"\W+", "_", target).strip("_")[-40:]
-        return write_notebook(scratch / f"{name}.ipynb", PRELUDE, target).name
+        return write_notebook(scratch / f"{name}.ipynb", *with_imports(target)).name
     notebook = Path(target)
     if not notebook.is_file():
         sys.exit(f"{notebook} does not exist")

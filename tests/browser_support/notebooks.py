@@ -1,13 +1,9 @@
 """Small notebooks written on the spot."""
 
+import infocredit_widgets
 import nbformat
 
 KERNELSPEC = {"name": "python3", "display_name": "Python 3 (ipykernel)", "language": "python"}
-PRELUDE = """\
-import infocredit as ic
-import infocredit_widgets
-from infocredit_widgets import *
-"""
 
 
 def write_notebook(path, *cells):
@@ -15,3 +11,10 @@ def write_notebook(path, *cells):
     cells = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": KERNELSPEC}), path)
     return path
+
+
+def with_imports(*cells):
+    """The cells, after one that imports `ic` and the widgets that they name."""
+    code = " ".join(cell if isinstance(cell, str) else cell.source for cell in cells)
+    widgets = [f"from infocredit_widgets import {name}" for name in infocredit_widgets.__all__ if name in code]
+    return ["\n".join(["import infocredit as ic", "import infocredit_widgets", *widgets]), *cells]

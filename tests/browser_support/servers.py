@@ -33,10 +33,13 @@ def wait_until(condition, what, seconds=180):
 
 
 class Server:
-    """A command that listens on a port, kept apart from the user's Jupyter settings. A context manager."""
+    """A command that listens on a port, kept apart from the user's Jupyter settings. A context manager.
 
-    def __init__(self, command, port, *, base_url="/", env=None, cwd=None):
-        self.port = port
+    It is up once the port is open and its log holds the text `ready`. In `env`, None unsets a variable.
+    """
+
+    def __init__(self, command, port, *, base_url="/", env=None, cwd=None, ready=""):
+        self.port, self._ready = port, ready
         self.url = f"http://{HOST}:{port}{base_url}"
         self.token = secrets.token_hex(16)
         self._command, self._env, self._cwd = [str(part) for part in command], env or {}, cwd
@@ -96,7 +99,7 @@ class Server:
     def _listening(self):
         assert self.process.poll() is None, f"the server ended at once:\n{self.log()}"
         with socket.socket() as probe:
-            return probe.connect_ex((HOST, self.port)) == 0
+            return probe.connect_ex((HOST, self.port)) == 0 and self._ready in self.log()
 
 
 def voila_server(folder=None, *, command=INFOCREDIT, **options):
