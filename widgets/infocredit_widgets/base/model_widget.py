@@ -21,6 +21,7 @@ class ModelWidget(Dashboard):
 
     def __init__(self, model: Any = None, **options: Any) -> None:
         self._default_model = self.default_model()
+        self._greyed: frozenset[str] = frozenset()
         super().__init__(**options, **({} if model is None else {"model": model}))
 
     def default_model(self) -> Any:
@@ -83,8 +84,8 @@ class ModelWidget(Dashboard):
 
     def _sync_controls(self, fresh: bool) -> None:
         super()._sync_controls(fresh)
-        greyed, before = self._wanted["greyed out"], getattr(self, "_greyed", frozenset())
-        for name in (greyed ^ before) & self.controls.keys():
+        greyed = self._wanted["greyed out"]
+        for name in (greyed ^ self._greyed) & self.controls.keys():
             self.controls[name].disabled = name in greyed
         self._greyed = greyed
 

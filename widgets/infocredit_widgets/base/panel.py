@@ -107,7 +107,7 @@ class Panel:
         return self._axes[key]
 
     def _mark(self, layer: Layer, axes: dict[str, bq.Axis], used: Counter[tuple[Any, ...]]) -> bq.Mark:
-        traits = mark_traits(layer) | {"labels": [layer.name]}
+        traits: dict[str, Any] = mark_traits(layer) | {"labels": [layer.name]}
         scales = {}
         for direction, side in (("x", "bottom"), ("y", side_of(layer))):
             if direction == spanned_direction(layer):

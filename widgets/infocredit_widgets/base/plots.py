@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..styles import GUIDE, PATH, Style
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 Limits = tuple[float, float]
 
 

@@ -48,10 +48,10 @@ def seen_layers(observer: object, scenario: ic.Scenario, until: float = np.inf) 
             dates, seen = np.append(0.0, np.minimum(times + observer.lag, last)), np.append(values[0], values)
             return [Line("Value, as it arrives late", dates, seen, style.but(dash="solid", width=1.4))]
         case ic.DInvestor():
-            dates = np.unique(observer.last_seen(times))
+            dates = np.append(0.0, observer.report_dates(end))
             reports = np.asarray(scenario.value_at(dates))
-            held = Line("Latest report", np.append(dates, end), np.append(reports, reports[-1]), style, step=True)
-            held.legend, held.style = False, style.but(width=1.0)
+            steps = np.append(dates, end), np.append(reports, reports[-1])
+            held = Line("Latest report", *steps, style.but(width=1.0), step=True, legend=False)
             return [held, Points("Reports", dates, reports, style, size=36 if dates.size < 40 else 12)]
         case ic.SignOnly():
             spells = spells_below(times, values, values[0])

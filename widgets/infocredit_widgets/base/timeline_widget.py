@@ -111,7 +111,7 @@ class TimelineWidget(ModelWidget):
     def last_date_alive(self) -> float:
         """The cursor's date or, once the firm has defaulted, the scenario's last date before that."""
         times, default = self.scenario().times, self.default_time()
-        return self["t"] if self["t"] < default else float(times[max(np.searchsorted(times, default) - 1, 0)])
+        return self["t"] if self["t"] < default else float(times[max(int(np.searchsorted(times, default)) - 1, 0)])
 
     # The panels
 
@@ -127,8 +127,8 @@ class TimelineWidget(ModelWidget):
     def timeline_line(self, watcher: Watcher, quantity: str, **options: Any) -> Line:
         """One of a timeline's arrays, such as "survival", as a line in the watcher's style."""
         timeline = self.timeline(watcher)
-        options = {"name": watcher.name, "style": watcher.style, "code": f"{watcher.variable}.{quantity}"} | options
-        return Line(x=timeline.times, y=getattr(timeline, quantity), **options)
+        usual: dict[str, Any] = {"name": watcher.name, "style": watcher.style, "code": f"{watcher.variable}.{quantity}"}
+        return Line(x=timeline.times, y=getattr(timeline, quantity), **usual | options)
 
     def sight_layers(self, observer: object) -> list[Layer]:
         """What an observer sees of the value and the barrier, over the rest if the reveal switch is on."""

@@ -1,0 +1,129 @@
+"""Every widget driven in Chromium, and what only a browser can show: dragging, drawing, Play, downloads and links."""
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+from widget_support import WIDGETS
+
+expect.set_options(timeout=120_000)
+
+STICKING_OUT = """widget => {
+  const frame = widget.getBoundingClientRect(), faults = [];
+  if (frame.right > window.innerWidth) faults.push('the widget itself');
+  for (const part of widget.querySelectorAll('.jupyter-widgets, .ic-legend > span, .axis text')) {
+    const box = part.getBoundingClientRect();
+    if (box.width && (box.right > frame.right + 1 || box.left < frame.left - 1)) faults.push(part.textContent);
+  }
+  for (const label of widget.querySelectorAll('.widget-label, .widget-readout, button'))
+    if (label.scrollWidth > label.clientWidth + 1) faults.push(label.textContent);
+  return faults;
+}"""
+
+
+def choose(view, label):
+    view.root.locator("select", has_text=label).select_option(label=label)
+
+
+def sweep(view, start, end):
+    view.page.mouse.move(*start)
+    view.page.mouse.down()
+    view.page.mouse.move(*end, steps=12)
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+@pytest.mark.parametrize("name", WIDGETS)
+def test_it_fits_and_follows_the_keyboard(in_voila, name):
+    view = in_voila(f"infocredit_widgets.{name}()", dark=WIDGETS.index(name) % 2 == 1)
+    view.wait_for_plots(3)
+    widget = view.root.locator(".ic-widget")
+    assert widget.bounding_box()["height"] <= 768
+    assert widget.evaluate(STICKING_OUT) == []
+    view.move_slider()
+    assert not any("NaN" in curve for curve in view.curves())
+
+    view.page.set_viewport_size({"width": 390, "height": 800})
+    for button in widget.get_by_role("button", name="More settings").all():
+        button.press("Enter")
+    view.page.wait_for_function(f"widget => ({STICKING_OUT})(widget).length === 0", arg=widget.element_handle())
+    assert view.overflow() == 0
+    assert (view.errors(), view.script_errors, widget.locator("[role=alert]").count()) == ([], [], 0)
+
+
+def test_the_mouse_the_cursor_and_the_download(in_voila, tmp_path):
+    view = in_voila("infocredit_widgets.CompareWidget()")
+    view.wait_for_plots(4)
+    path, survival = (view.root.locator(".ic-panel").nth(index) for index in (0, 1))
+    sentence = view.root.locator(".ic-sentence")
+
+    x, y = centre(view.slider("Volatility"))
+    with view.expect_redraw(survival):  # while the button is still down
+        sweep(view, (x, y), (x - 20, y))
+    view.page.mouse.up()
+
+    view.settle()
+    before = sentence.inner_text()
+    view.root.locator(".widget-play button").first.click()
+    expect(sentence).not_to_have_text(before)
+    view.root.locator(".widget-play button").nth(1).click()
+    expect(sentence).to_contain_text("At 0 years")
+
+    choose(view, "Drag the path")
+    expect(path).to_contain_text("Drag these")
+    view.settle()
+    x, y = centre(path.locator(".object_grp").last)
+    with view.expect_redraw(survival):
+        sweep(view, (x, y), (x - 1, y + 30))
+    view.page.mouse.up()
+
+    choose(view, "Draw the path")
+    expect(path).to_contain_text("sweep across")
+    view.settle()
+    x, y = centre(path.locator(".bqplot"))
+    sweep(view, (x - 100, y - 30), (x + 50, y + 55))
+    view.page.mouse.up()
+    view.slider("Date t").press("End")
+    expect(sentence).to_contain_text("The firm defaulted")
+
+    view.root.get_by_role("button", name="Show as code").click()
+    expect(view.root.locator(".ic-tray pre")).to_contain_text("scenario = Scenario(")
+    view.root.get_by_role("button", name="Download CSV").click()
+    with view.page.expect_download() as download:
+        view.root.get_by_role("link", name="Save compare.csv").click()
+    download.value.save_as(tmp_path / "compare.csv")
+    table = pd.read_csv(tmp_path / "compare.csv").query("panel == 'survival' and series == 'Manager'")
+    assert table["y"].iloc[0] > 0 and table["y"].iloc[-1] == 0
+    assert view.script_errors == []
+
+
+def test_a_link_reopens_one_widget_of_two(in_voila):
+    cells = ["infocredit_widgets.CompareWidget()"] * 2
+    view = in_voila(*cells)
+    view.wait_for_plots(8)
+    second = view.root.locator(".ic-widget").last
+    with view.expect_redraw(second):
+        second.locator(".noUi-handle").first.press("ArrowLeft")
+    second.get_by_role("button", name="Link to this state").click()
+    query = second.locator("a.ic-link").get_attribute("href")[1:]
+    sentences = view.root.locator(".ic-sentence").all_inner_texts()
+    assert sentences[0] != sentences[1]
+
+    reopened = in_voila(*cells, query=f"{query}&compare.lag=%3Cb%3Esoon")
+    expect(reopened.root.locator(".ic-sentence")).to_have_text(sentences)
+    expect(reopened.root.locator("[role=alert]")).to_contain_text(
+        "lag must be a number from 0.05 to 1.5; got '<b>soon'"
+    )
+
+
+def test_a_round_of_the_game_in_jupyterlab(in_lab):
+    view = in_lab("infocredit_widgets.ForecastGame()")
+    view.wait_for_plots(3)
+    view.move_slider("Your chance")
+    view.root.get_by_role("button", name="Lock in").press("Enter")
+    expect(view.root.locator(".ic-sentence")).to_contain_text("Brier scores after round 1")
+    view.root.get_by_role("button", name="Next firm").press("Enter")
+    expect(view.root.locator(".ic-sentence")).to_contain_text("Round 2")
+    assert view.errors() == []
