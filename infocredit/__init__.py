@@ -1,1 +1,28 @@
-"""Credit risk under incomplete information."""
+"""Credit risk under incomplete information.
+
+A model says how a firm dies, an observer says what is seen, and the two give a belief.
+"""
+
+from infocredit.belief import Belief
+from infocredit.copulas import Clayton, Gumbel
+from infocredit.models.black_cox import BlackCox
+from infocredit.models.merton import Merton
+from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Noisy, SignOnly
+from infocredit.scenario import Scenario
+from infocredit.timeline import Timeline
+
+__all__ = [
+    "Belief",
+    "BlackCox",
+    "CInvestor",
+    "Clayton",
+    "DInvestor",
+    "Delayed",
+    "Gumbel",
+    "Manager",
+    "Merton",
+    "Noisy",
+    "Scenario",
+    "SignOnly",
+    "Timeline",
+]

@@ -1,0 +1,101 @@
+"""Turn users' arguments into floats and arrays, or say what is wrong with them."""
+
+import math
+import reprlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+#: Dates closer than this are one date, so that 3 × 0.1 is 0.3.
+DATE_TOLERANCE = 1e-11
+
+MAX_YEARS = 1_000.0
+MAX_POINTS = 1_000_000
+MAX_REPORTS = 20_000
+
+
+def numbers(
+    name: str,
+    given: Any,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+) -> Floats:
+    """Return a fresh float array of any shape whose entries are finite and within the bounds."""
+    try:
+        raw = np.asarray(given)
+        if raw.dtype.kind not in "iufO" or (raw.dtype.kind == "O" and any(map(_is_no_number, raw.flat))):
+            raise TypeError
+        array = raw.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        raise TypeError(f"{name} must be numeric, got {reprlib.repr(given)}") from None
+    if array.size > MAX_POINTS:
+        raise ValueError(f"{name} has {array.size:,} entries; the limit is {MAX_POINTS:,}")
+    allowed = np.isfinite(array)
+    if not allowed.all():
+        raise ValueError(f"{name} must be finite, got {array[~allowed].flat[0]}")
+    for words, bound, holds in (
+        ("above", above, np.greater),
+        ("at least", at_least, np.greater_equal),
+        ("below", below, np.less),
+        ("at most", at_most, np.less_equal),
+    ):
+        if bound is not None and not (allowed := holds(array, bound)).all():
+            raise ValueError(f"{name} must be {words} {bound:.12g}, got {array[~allowed].flat[0]:.12g}")
+    return array
+
+
+def _is_no_number(item: object) -> bool:
+    return item is None or isinstance(item, str | bytes | bool)
+
+
+def number(name: str, given: Any, **bounds: float | None) -> float:
+    """Return one finite float within the bounds of `numbers`."""
+    array = numbers(name, given, **bounds)
+    if array.ndim:
+        raise TypeError(f"{name} must be a single number, got {reprlib.repr(given)}")
+    return float(array)
+
+
+def sequence(name: str, given: Any, **bounds: float | None) -> Floats:
+    """Return a one-dimensional array within the bounds of `numbers`; one number counts as a list of one."""
+    array = np.atleast_1d(numbers(name, given, **bounds))
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be a flat list of numbers, got an array of shape {array.shape}")
+    return array
+
+
+def whole_number(name: str, given: Any, *, at_least: int = 0, at_most: float = math.inf) -> int:
+    """Return an int between the bounds; 252.0 counts."""
+    exact = isinstance(given, int | np.integer) and not isinstance(given, bool)
+    value = given if exact else number(name, given)
+    if value != int(value) or not at_least <= value <= at_most:
+        limits = f"of at least {at_least}" if at_most == math.inf else f"from {at_least} to {at_most:,.0f}"
+        raise ValueError(f"{name} must be a whole number {limits}, got {given}")
+    return int(value)
+
+
+def require_increasing(name: str, dates: Floats) -> None:
+    """Refuse dates that repeat or go back."""
+    wrong = np.flatnonzero(np.diff(dates) <= 0)
+    if wrong.size:
+        raise ValueError(f"{name} must be strictly increasing, got {dates[wrong[0]]:g} then {dates[wrong[0] + 1]:g}")
+
+
+def require_law(name: str, law: Any) -> None:
+    """Refuse anything but one frozen continuous scipy distribution with valid parameters."""
+    if not all(hasattr(law, needed) for needed in ("dist", "cdf", "pdf", "ppf", "support")):
+        raise TypeError(
+            f"{name} must be a frozen continuous scipy distribution such as stats.beta(2, 2), got {reprlib.repr(law)}"
+        )
+    with np.errstate(all="ignore"):
+        ends = np.asarray(law.support())
+    if ends.shape != (2,) or np.isnan(ends).any():
+        raise ValueError(f"{name} has parameters that scipy's {law.dist.name} does not allow: {law.args}, {law.kwds}")

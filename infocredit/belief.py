@@ -1,0 +1,125 @@
+"""What one observer believes on one date."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from infocredit import pricing
+from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, numbers
+from infocredit.forecast import Forecast, Hidden
+from infocredit.pricing import Rate
+
+
+class Belief:
+    """The law of default given what an observer has seen by the date `t`. Made by `model.belief`.
+
+    Maturities are dates on the same clock as `t`. A number gives a float, and an array gives an array of its shape.
+    """
+
+    def __init__(self, t: float, forecast: Forecast | None, atoms: tuple[float, ...] = ()) -> None:
+        self._t = t
+        self._forecast = forecast
+        self._atoms = atoms
+
+    @property
+    def t(self) -> float:
+        """The date of the belief."""
+        return self._t
+
+    @property
+    def alive(self) -> bool:
+        """Whether the firm has survived to `t`."""
+        return self._forecast is not None
+
+    def survival(self, maturity: ArrayLike) -> Any:
+        """P(τ > maturity | what is seen at t); 0 after default."""
+        return _as_given(np.exp(self._log_survival(self._maturities(maturity))))
+
+    @cached_property
+    def intensity(self) -> float:
+        """The limit of the zero-recovery spread as the maturity falls to t. It may be 0 or inf; 0 after default."""
+        return 0.0 if self._forecast is None else float(self._forecast.intensity()[0])
+
+    def spread(self, maturity: ArrayLike, recovery: float = 0.0) -> Any:
+        """The yield spread of a zero-coupon bond whose `recovery` is paid at maturity; NaN after default."""
+        dates, recovery = self._maturities(maturity), pricing.checked_recovery(recovery)
+        if not self.alive:
+            return _as_given(np.full(dates.shape, math.nan))
+        return _as_given(pricing.spread(self._log_survival(dates), dates - self.t, recovery, lambda: self.intensity))
+
+    def bond_price(self, maturity: ArrayLike, rate: Rate = 0.0, recovery: float = 0.0) -> Any:
+        """The price of that bond, for a face value of 1. `rate` is a number or a function from tenor to zero rate."""
+        dates, recovery = self._maturities(maturity), pricing.checked_recovery(recovery)
+        return _as_given(pricing.bond_price(np.exp(self._log_survival(dates)), dates - self.t, rate, recovery))
+
+    def cds_spread(self, maturity: ArrayLike, rate: Rate = 0.0, recovery: float = 0.4) -> Any:
+        """The par spread of a credit default swap from t; NaN after default.
+
+        The premium is paid quarterly; accrued premium and protection are paid at default.
+        """
+        tenors, recovery = self._maturities(maturity) - self.t, pricing.checked_recovery(recovery)
+        if not self.alive:
+            return _as_given(np.full(tenors.shape, math.nan))
+        breaks = [atom - self.t for atom in self._atoms if atom > self.t]
+        spreads = pricing.cds_spread(lambda s: np.exp(self._log_survival(self.t + s)), tenors, rate, recovery, breaks)
+        if not tenors.all():
+            spreads = np.where(tenors > 0, spreads, pricing.short_spread(self.intensity, recovery))
+        return _as_given(spreads)
+
+    def claim_price(self, payoff: Callable[[Any], Any], maturity: ArrayLike, rate: Rate = 0.0) -> Any:
+        """The price of `payoff(value at maturity)`, paid if the firm is then alive. For geometric Brownian models."""
+        dates = self._maturities(maturity)
+        if not callable(payoff):
+            raise TypeError(f"payoff must be a function of the final value, got {payoff!r}")
+        expected = np.zeros(dates.shape)
+        if self._forecast is not None:
+            for index, date in np.ndenumerate(dates):
+                expected[index] = self._forecast.expected_payoff(
+                    lambda values: pricing.apply_to_each("payoff", payoff, values), float(date)
+                )
+        return _as_given(pricing.discount(rate, dates - self.t) * expected)
+
+    def standard_error(self, maturity: ArrayLike) -> Any:
+        """The standard error of `survival` where it is simulated, and otherwise 0."""
+        dates = self._maturities(maturity)
+        if self._forecast is None or not dates.size:
+            return _as_given(np.zeros(dates.shape))
+        return _as_given(self._forecast.standard_error(dates.reshape(1, -1)).reshape(dates.shape))
+
+    @cached_property
+    def hidden(self) -> Hidden | None:
+        """The `grid`, `density` and `name` of what the observer cannot see; None if nothing, or after default."""
+        return None if self._forecast is None else self._forecast.hidden()
+
+    def _maturities(self, maturity: ArrayLike) -> Floats:
+        return checked_maturities(maturity, self.t)
+
+    def _log_survival(self, dates: Floats) -> Floats:
+        if self._forecast is None or not dates.size:
+            return np.full(dates.shape, -math.inf)
+        order = np.argsort(dates, axis=None, kind="stable")
+        ascending = dates.ravel()[order]
+        logs = np.where(ascending > self.t, self._forecast.log_survival(ascending[None, :])[0], 0.0)
+        result = np.empty(dates.size)
+        # Where the curve is flat, rounding and quadrature must not make it rise.
+        result[order] = np.minimum.accumulate(np.minimum(logs, 0.0))
+        return result.reshape(dates.shape)
+
+    def __repr__(self) -> str:
+        return f"<Belief at t={self.t:g}{'' if self.alive else ', after default'}>"
+
+
+def checked_maturities(maturity: ArrayLike, t: float) -> Floats:
+    """Dates on or after t; those within rounding of t become t."""
+    dates = numbers("maturity", maturity, at_most=t + MAX_YEARS)
+    if dates.min(initial=t) < t - DATE_TOLERANCE:
+        raise ValueError(f"maturity must be a date on or after t = {t:.12g}, got {dates.min():.12g}")
+    return np.where(dates > t + DATE_TOLERANCE, dates, t)
+
+
+def _as_given(result: Floats) -> Any:
+    return float(result) if np.ndim(result) == 0 else result

@@ -1,0 +1,111 @@
+"""Brownian motion with drift and a level below it: the formulas that every model is made of.
+
+Throughout, the motion m·t + σ·B(t) starts a distance `gap` (a) above the level and runs for a `span` (h) of years.
+For assets that follow dX = X(μ dt + σ dB) it is ln X, with m = μ − σ²/2. Arrays broadcast, and nothing is validated.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import erfcx, log_ndtr, ndtr
+
+from infocredit._validation import Floats
+
+Numbers = Floats | float
+
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+_TINY = 1e-150  # stands in for a zero span, and its square still is a float
+
+
+def log_survival(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:
+    """ln Ψ(h, a), the log probability of staying above the level; −inf where the gap is not positive.
+
+    Ψ = Φ((a + mh)/σ√h) − exp(−2ma/σ²) Φ((mh − a)/σ√h). Its logarithm stays accurate where Ψ underflows.
+    """
+    gap = np.maximum(gap, 0.0)
+    deviation = volatility * np.sqrt(np.maximum(span, _TINY))
+    centre, half = np.broadcast_arrays(drift * span / deviation, gap / deviation)
+    default = ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) - 2 * centre * half, 0.0))
+    result = np.asarray(np.log1p(-np.minimum(default, 0.999)))
+    unlikely = default >= 0.999
+    if unlikely.any():
+        result[unlikely] = _log_small_survival(centre[unlikely], half[unlikely])
+    return result
+
+
+def _log_small_survival(centre: Floats, half: Floats) -> Floats:
+    """Ψ = Φ(c + w)·(1 − R(c − w)/R(c + w)), with Mills' ratio R = Φ/φ, so that no two large terms cancel."""
+    slope = np.where(centre < -1e3, -1 / np.minimum(centre, -1e3), centre + np.exp(-_log_mills(centre)))
+    narrow = half < 1e-5 * np.maximum(1.0, -centre)
+    log_ratio = np.where(narrow, -2 * half * slope, _log_mills(centre - half) - _log_mills(centre + half))
+    return log_ndtr(centre + half) + safe_log(-np.expm1(log_ratio))
+
+
+def _log_mills(x: Floats) -> Floats:
+    left = np.log(erfcx(-np.minimum(x, 0.0) / math.sqrt(2)) * math.sqrt(math.pi / 2))
+    return np.where(x < 0, left, log_ndtr(x) + x**2 / 2 + LOG_ROOT_TWO_PI)
+
+
+def safe_log(x: Numbers) -> Floats:
+    """The logarithm, with −inf and no warning at 0 and below."""
+    with np.errstate(divide="ignore"):
+        return np.log(np.maximum(x, 0.0))
+
+
+def survival(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:
+    """Ψ(h, a), the probability of staying above the level."""
+    return np.exp(log_survival(span, gap, drift, volatility))
+
+
+def log_normal_density(x: Numbers, mean: Numbers, deviation: Numbers) -> Floats:
+    """The log density of a normal law."""
+    return -0.5 * np.square((x - mean) / deviation) - np.log(deviation) - LOG_ROOT_TWO_PI
+
+
+def log_hitting_density(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:
+    """The log density of the first passage time, a/(σ h^1.5) φ((a + mh)/σ√h)."""
+    span = np.maximum(span, _TINY)
+    return safe_log(gap / span) + log_normal_density(gap, -drift * span, volatility * np.sqrt(span))
+
+
+def hazard(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:
+    """−∂ ln Ψ/∂h: the rate of first passage after h years without one. The gap must be positive."""
+    return np.exp(log_hitting_density(span, gap, drift, volatility) - log_survival(span, gap, drift, volatility))
+
+
+def depth_density(span: Numbers, depth: Numbers, drift: float, volatility: float) -> Floats:
+    """∂Ψ/∂a: the density of how far the motion's minimum lies below its start. The span must be positive."""
+    deviation = volatility * np.sqrt(span)
+    tilt = 2 * drift / volatility**2
+    direct = np.exp(log_normal_density(depth, -drift * span, deviation))
+    reflected = np.exp(log_ndtr((drift * span - depth) / deviation) - tilt * depth)
+    return np.maximum(2 * direct + tilt * reflected, 0.0)
+
+
+def depth_range(
+    span: Numbers, drift: float, volatility: float, reach: float, beyond: Numbers = 0.0
+) -> tuple[Floats, Floats]:
+    """The depths past `beyond` that the minimum reaches, but for a tail of `reach` standard deviations."""
+    return normal_range(-drift * span, volatility * np.sqrt(span), reach, beyond)
+
+
+def normal_range(mean: Numbers, deviation: Numbers, reach: float, above: Numbers = 0.0) -> tuple[Floats, Floats]:
+    """Where, right of `above`, a normal density is within a factor exp(−reach²/2) of its largest value there."""
+    width = reach * deviation
+    return np.maximum(mean - width, above), np.maximum(mean + np.hypot(np.maximum(above - mean, 0.0), width), above)
+
+
+def bridge_survival(start: Numbers, end: Numbers, variance: Numbers) -> Floats:
+    """The probability 1 − exp(−2ab/σ²h) that a bridge from height a to height b stays above zero."""
+    return -np.expm1(-2 * np.maximum(start, 0.0) * np.maximum(end, 0.0) / np.maximum(variance, _TINY))
+
+
+def bridge_minimum(start: Numbers, end: Numbers, variance: Numbers, uniform: Numbers) -> Floats:
+    """A bridge's exact minimum, drawn by inverting `bridge_survival` at a uniform number in (0, 1]."""
+    return (start + end - np.sqrt(np.square(start - end) - 2 * variance * np.log(uniform))) / 2
+
+
+def log_killed_density(span: Numbers, gap: Numbers, end: Numbers, drift: float, volatility: float) -> Floats:
+    """The log density of ending at height `end` above the level without having touched it."""
+    free = log_normal_density(end, gap + drift * span, volatility * np.sqrt(span))
+    return free + safe_log(bridge_survival(gap, end, volatility**2 * span))

@@ -1,0 +1,1 @@
+"""How a firm dies: one model a file."""

@@ -1,0 +1,116 @@
+"""Firms whose assets follow a geometric Brownian motion, and their exact simulation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from infocredit import brownian, compensators
+from infocredit._validation import DATE_TOLERANCE, Floats
+from infocredit.models.base import Model, random_stream, require_start
+from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer, SignOnly
+from infocredit.paths import first_passage, spells
+from infocredit.scenario import Scenario
+
+_STEPS, _MINIMA, _MAXIMA, _EXTRA_DATES, BARRIER_STREAM = range(5)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class GeometricModel(Model):
+    """Assets that start at `value` and follow dX = X(drift·dt + volatility·dB)."""
+
+    value: float
+    drift: float
+    volatility: float
+
+    def __post_init__(self) -> None:
+        self._require_number("value", above=0)
+        self._require_number("drift", at_least=-100, at_most=100)
+        self._require_number("volatility", above=0)
+        self._require_number("volatility", at_least=1e-6, at_most=100)
+
+    @property
+    def _log_drift(self) -> float:
+        """m = μ − σ²/2, the drift of ln X."""
+        return self.drift - self.volatility**2 / 2
+
+    def has_intensity(self, observer: Observer) -> bool:
+        return not sees_the_present(observer)
+
+    def _check_scenario(self, scenario: Scenario) -> None:
+        require_start(scenario, self.value, self.value)
+        if scenario.values.min() <= 0:
+            raise ValueError(f"scenario values must be positive for {type(self).__name__}, got {scenario.values.min()}")
+
+    def _surprise(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        """The compensator for an observer who sees reports, a delayed path or a sign."""
+        forecast_at = partial(self._forecast, observer, scenario, fine=False)
+        if isinstance(observer, SignOnly):
+            starts = spells(scenario.times, scenario.values - scenario.values[0]).starts
+            return compensators.integrated_intensity(forecast_at, starts, np.empty(0), times)
+        if isinstance(observer, Delayed):
+            growth = compensators.with_lag(forecast_at, observer.lag, scenario.times, times, self._atoms)
+        else:
+            assert isinstance(observer, DInvestor)
+            growth = compensators.between_news(forecast_at, observer.report_dates(times[-1]), times, self._atoms)
+        return growth + compensators.atom_jumps(forecast_at, self._atoms, times)
+
+    def _draw_path(self, grid: Floats, seed: int, resets: Sequence[float] = ()) -> tuple[Floats, Floats]:
+        """Times and values on the grid and the `resets`, with each new low and each unseen return to the start."""
+        spans = np.diff(grid)
+        noise = self.volatility * np.sqrt(spans) * random_stream(seed, _STEPS).standard_normal(spans.size)
+        times, logs = grid.copy(), np.append(0.0, np.cumsum(self._log_drift * spans + noise))
+        uniforms = 1 - np.column_stack([random_stream(seed, kind).random(spans.size) for kind in (_MINIMA, _MAXIMA)])
+        extra = random_stream(seed, _EXTRA_DATES)
+        for date in resets:
+            normal, pair = extra.standard_normal(), 1 - extra.random(2)
+            end = int(np.searchsorted(times, date - DATE_TOLERANCE))
+            if 0 < end < times.size and times[end] <= date + DATE_TOLERANCE:
+                times[end] = date
+            elif 0 < end < times.size:
+                before, after = date - times[end - 1], times[end] - date
+                on_bridge = np.interp(date, times, logs) + self.volatility * normal / np.sqrt(1 / before + 1 / after)
+                times, logs = np.insert(times, end, date), np.insert(logs, end, on_bridge)
+                uniforms = np.insert(uniforms, end, pair, axis=0)
+        times, logs = _with_what_bridges_do(times, logs, self.volatility, uniforms, resets)
+        # Centuries of drift would leave the range of floats.
+        return times, self.value * np.exp(np.clip(logs, -500.0, 500.0))
+
+
+def sees_the_present(observer: Observer) -> bool:
+    """Whether the observer knows today's value of the assets on every date."""
+    return isinstance(observer, Manager | CInvestor) or (
+        isinstance(observer, Delayed) and observer.lag <= DATE_TOLERANCE
+    )
+
+
+def scenario_with_default(times: Floats, values: Floats, barrier: Floats | float) -> Scenario:
+    """A scenario that defaults at the first passage, which becomes one of its points."""
+    levels = np.broadcast_to(barrier, times.shape)
+    default_time = first_passage(times, values, levels)
+    end = int(np.searchsorted(times, default_time))
+    if 0 < end < times.size and times[end - 1] < default_time < times[end]:
+        level = levels[end - 1]
+        times, values = np.insert(times, end, default_time), np.insert(values, end, level)
+        levels = np.insert(levels, end, level)
+    return Scenario(times, values, levels, default_time)
+
+
+def _with_what_bridges_do(
+    times: Floats, logs: Floats, volatility: float, uniforms: Floats, resets: Sequence[float]
+) -> tuple[Floats, Floats]:
+    """Add each step's exact minimum where it is a new low, and its touch of the level 0 where its ends hide one."""
+    start, end, spans = logs[:-1], logs[1:], np.diff(times)
+    lowest = brownian.bridge_minimum(start, end, volatility**2 * spans, uniforms[:, 0])
+    highest = -brownian.bridge_minimum(-start, -end, volatility**2 * spans, uniforms[:, 1])
+    periods = np.split(lowest, np.searchsorted(times[:-1], resets))
+    new_low = lowest <= np.concatenate([np.minimum.accumulate(period) for period in periods])
+    touch = ((start > 0) & (end > 0) & (lowest <= 0) & ~new_low) | ((start < 0) & (end < 0) & (highest >= 0))
+    steps = np.append(np.flatnonzero(new_low), np.flatnonzero(touch))
+    levels = np.append(lowest[new_low], np.zeros(np.count_nonzero(touch)))
+    down, up = np.abs(start[steps] - levels), np.abs(end[steps] - levels)
+    # The point stays clear of the step's ends, so that it is a date of its own.
+    shares = np.clip(down / np.maximum(down + up, 1e-300), 1e-4, 1 - 1e-4)
+    dates, first = np.unique(np.append(times, times[steps] + shares * spans[steps]), return_index=True)
+    return dates, np.append(logs, levels)[first]

@@ -1,0 +1,109 @@
+"""From survival probabilities to spreads and prices. Tenors are years from the pricing date."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from infocredit._validation import Floats, number, numbers
+from infocredit.forecast import Payoff
+from infocredit.piecewise import Curve, fit_panels
+from infocredit.quadrature import divide, gauss_panels
+
+#: A continuously compounded rate, or a function from tenor to zero rate.
+Rate = float | Callable[[Any], Any]
+
+PREMIUM_PERIOD = 0.25
+
+
+def apply_to_each(name: str, function: Callable[[Any], Any], arguments: Floats, **bounds: float) -> Floats:
+    """Call a user's function on an array, one entry at a time if it takes numbers only, and check what comes back."""
+    if not callable(function):
+        raise TypeError(f"{name} must be a function, got {function!r}")
+    try:
+        results = np.broadcast_to(function(arguments.copy()), arguments.shape)
+    except (TypeError, ValueError):
+        results = np.reshape([function(argument) for argument in arguments.ravel().tolist()], arguments.shape)
+    return numbers(f"what {name} returns", results.astype(float) if results.dtype == bool else results, **bounds)
+
+
+def discount(rate: Rate, tenors: Floats) -> Floats:
+    """The price of one unit paid for certain after each tenor."""
+    if callable(rate):
+        rates = np.zeros(tenors.shape)
+        rates[tenors > 0] = apply_to_each("rate", rate, tenors[tenors > 0], at_least=-0.5, at_most=10)
+        return np.exp(-rates * tenors)
+    return np.exp(-number("rate", rate, at_least=-0.5, at_most=10) * tenors)
+
+
+def checked_recovery(recovery: float) -> float:
+    """A share of face value, from 0 to 1."""
+    return number("recovery", recovery, at_least=0, at_most=1)
+
+
+def short_spread(intensity: Floats | float, recovery: float) -> Floats:
+    """The limit of bond and CDS spreads at tenor 0: loss times intensity."""
+    return (1 - recovery) * np.asarray(intensity) if recovery < 1 else np.zeros_like(intensity)
+
+
+def spread(log_survival: Floats, tenors: Floats, recovery: float, intensity: Callable[[], Floats | float]) -> Floats:
+    """−ln(R + (1 − R) S)/tenor, for a recovery R paid at maturity. `intensity` is called only for a tenor of 0."""
+    log_payment = log_survival
+    if recovery > 0:
+        loss = (1 - recovery) * -np.expm1(log_survival)
+        log_payment = np.log1p(-loss) if recovery > 1e-9 else np.logaddexp(np.log(recovery), log_survival)
+    spreads = divide(0.0 - np.minimum(log_payment, 0.0), tenors)
+    return spreads if tenors.all() else np.where(tenors > 0, spreads, short_spread(intensity(), recovery))
+
+
+def bond_price(survival: Floats, tenors: Floats, rate: Rate, recovery: float) -> Floats:
+    """A zero-coupon bond of face value 1 whose recovery is paid at maturity."""
+    return discount(rate, tenors) * (recovery + (1 - recovery) * survival)
+
+
+def cds_spread(
+    survival: Curve, tenors: ArrayLike, rate: Rate = 0.0, recovery: float = 0.4, breaks: ArrayLike = ()
+) -> Floats:
+    """Par spreads for positive tenors: quarterly premium, with accrued premium and protection paid at default.
+
+    `survival` maps an array of tenors to probabilities, and `breaks` lists the tenors where it jumps or bends.
+    A tenor that is no whole number of quarters ends with a short period.
+
+    Integrating by parts leaves no density in either leg. With discount D, F = 1 − S and the last premium date q:
+
+        protection = (1 − R) (D(T) F(T) − ∫ F dD),    annuity = ∫ S d[(s − q) D].
+    """
+    ends = np.asarray(tenors, dtype=float)
+    longest = ends.max(initial=0.0)
+    # Survival can fall like √s from the start and from each break.
+    graded = np.append(0.0, breaks)[:, None] + np.append(0.0, PREMIUM_PERIOD * 3.0 ** -np.arange(1, 11))
+    cuts = np.concatenate([np.arange(0, longest, PREMIUM_PERIOD), graded.ravel(), ends.ravel()])
+    _, s, weights = gauss_panels(0.0, longest, 5, breaks=cuts)
+    alive, alive_at_end = np.split(survival(np.append(s, ends)), [s.size])
+    nudge = np.minimum(1e-6, s / 2)
+    discount_slope = (discount(rate, s + nudge) - discount(rate, s - nudge)) / (2 * nudge)
+
+    def integral(integrand: Floats) -> Floats:
+        return np.append(0.0, np.cumsum(weights * integrand))[np.searchsorted(s, ends)]
+
+    protection = discount(rate, ends) * (1 - alive_at_end.reshape(ends.shape)) - integral((1 - alive) * discount_slope)
+    annuity = integral(alive * (discount(rate, s) + s % PREMIUM_PERIOD * discount_slope))
+    with np.errstate(over="ignore"):
+        return (1 - recovery) * np.maximum(protection, 0.0) / np.maximum(annuity, np.finfo(float).tiny)
+
+
+def payoff_breaks(payoff: Payoff, low: float, high: float) -> Floats:
+    """Log values between `low` and `high` that cut a payoff into smooth pieces, closing in on its kinks and jumps."""
+    edges = np.linspace(low, high, 17)
+    typical = np.abs(payoff(np.exp(edges[6:11]))).max()
+    return fit_panels(lambda z: payoff(np.exp(z)), edges, 1e-8, floor=max(typical, 1e-300), depth=24).edges
+
+
+def expected_payoff(payoff: Payoff, density: Curve, low: float, high: float, breaks: ArrayLike = ()) -> float:
+    """∫ payoff(e^z) density(z) dz, for a density of the log value that is smooth between `breaks`."""
+    low, high = max(low, -600.0), min(high, 600.0)
+    if high <= low:
+        return 0.0
+    _, z, weights = gauss_panels(low, high, 8, pieces=64, breaks=np.append(payoff_breaks(payoff, low, high), breaks))
+    return float(np.sum(weights * density(z) * payoff(np.exp(z))))

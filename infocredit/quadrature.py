@@ -1,0 +1,59 @@
+"""Many integrals at once, each on Gauss–Legendre panels of its own."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from infocredit._validation import Floats, Indices
+
+
+class Rule(NamedTuple):
+    """Nodes and weights of several integrals, laid end to end; `row` says whose each node is."""
+
+    row: Indices
+    nodes: Floats
+    weights: Floats
+
+
+@cache
+def unit_gauss(order: int) -> tuple[Floats, Floats]:
+    """Gauss–Legendre nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
+
+
+def gauss_panels(
+    low: ArrayLike, high: ArrayLike, order: int, *, pieces: int = 1, breaks: ArrayLike = (), own: Floats | None = None
+) -> Rule:
+    """A rule for each interval from `low[i]` to `high[i]`.
+
+    Each is cut into equal `pieces`, and again at the shared `breaks` and at `own[i]`: wherever the integrand has a
+    kink or changes its scale. An empty interval gets no nodes.
+    """
+    start, end = (np.asarray(ends, dtype=float).reshape(-1, 1) for ends in np.broadcast_arrays(low, high))
+    end = np.maximum(start, end)
+    shared = np.asarray(breaks, dtype=float)
+    shared = shared[(shared > start.min(initial=np.inf)) & (shared < end.max(initial=-np.inf))]
+    cuts = [start + (end - start) * (np.arange(pieces) / pieces), end, np.broadcast_to(shared, (end.size, shared.size))]
+    if own is not None:
+        cuts.append(own)
+    edges = np.minimum(np.maximum(np.concatenate(cuts, axis=1), start), end)
+    edges.sort(axis=1)
+    widths = np.diff(edges, axis=1)
+    row, panel = np.nonzero(widths > 0)
+    nodes, weights = unit_gauss(order)
+    width = widths[row, panel][:, None]
+    return Rule(np.repeat(row, order), (edges[row, panel][:, None] + width * nodes).ravel(), (width * weights).ravel())
+
+
+def row_sums(row: Indices, terms: Floats, rows: int) -> Floats:
+    """Add up the terms of each row."""
+    return np.bincount(row, terms, rows).astype(float, copy=False)
+
+
+def divide(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
+    """A ratio that is 0 where the denominator is not positive."""
+    top, bottom = np.broadcast_arrays(np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float))
+    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)

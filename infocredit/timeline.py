@@ -1,0 +1,115 @@
+"""One observer followed along a scenario."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from infocredit import pricing
+from infocredit._validation import DATE_TOLERANCE, Floats
+from infocredit.forecast import Forecast
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ("survival", "spread", "intensity", "default_rate", "compensator")
+
+
+class Timeline:
+    """An observer's beliefs on many dates, as arrays that are computed when first read. Made by `model.timeline`."""
+
+    def __init__(
+        self,
+        times: Floats,
+        maturity: float,
+        window: float,
+        default_time: float,
+        forecast: Callable[[Floats], Forecast],
+        compensator: Callable[[Floats], Floats],
+    ) -> None:
+        self.times = times
+        self.times.flags.writeable = False
+        self.maturity = maturity
+        self.window = window
+        self._default_time = default_time
+        self._make_forecast = forecast
+        self._make_compensator = compensator
+        self._alive = times < default_time - DATE_TOLERANCE
+        self._dates, self._date_index = np.unique(times[self._alive], return_inverse=True)
+
+    @cached_property
+    def survival(self) -> Floats:
+        """P(τ > maturity | what is seen) on each date; 0 after default."""
+        return self._on_times(lambda: np.exp(self._log_survival), 0.0)
+
+    @cached_property
+    def spread(self) -> Floats:
+        """The zero-recovery spread to the maturity; NaN after default."""
+        return self.spread_with(0.0)
+
+    @cached_property
+    def intensity(self) -> Floats:
+        """The short spread; 0 after default."""
+        return self._on_times(lambda: self._intensity, 0.0)
+
+    @cached_property
+    def default_rate(self) -> Floats:
+        """−ln P(τ > t + window)/window, which stands in where there is no intensity; NaN after default."""
+
+        def rate() -> Floats:
+            logs = self._forecast.log_survival(self._dates[:, None] + self.window)[:, 0]
+            return (0.0 - np.minimum(logs, 0.0)) / self.window
+
+        return self._on_times(rate, math.nan)
+
+    @cached_property
+    def compensator(self) -> Floats:
+        """The predictable A that makes 1{τ ≤ t} − A(t) a martingale. It starts at 0 and stops at default."""
+        dates, index = np.unique(np.where(self._alive, self.times, self._default_time), return_inverse=True)
+        if not dates.any():
+            return np.zeros(self.times.size)
+        return np.maximum.accumulate(np.maximum(self._make_compensator(dates), 0.0))[index]
+
+    def spread_with(self, recovery: float) -> Floats:
+        """The spread on each date for a `recovery` paid at maturity; NaN after default."""
+        tenors, recovery = self._tenors(self._dates), pricing.checked_recovery(recovery)
+        return self._on_times(
+            lambda: pricing.spread(self._log_survival, tenors, recovery, lambda: self._intensity), math.nan
+        )
+
+    def bond_price(self, rate: pricing.Rate = 0.0, recovery: float = 0.0) -> Floats:
+        """The price on each date of a zero-coupon bond whose `recovery` is paid at maturity."""
+        return pricing.bond_price(self.survival, self._tenors(self.times), rate, pricing.checked_recovery(recovery))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A table of the times and the five arrays."""
+        import pandas as pd
+
+        return pd.DataFrame({"time": self.times} | {name: getattr(self, name) for name in _COLUMNS})
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        return self._make_forecast(self._dates)
+
+    @cached_property
+    def _log_survival(self) -> Floats:
+        logs = self._forecast.log_survival(np.array([[self.maturity]]))[:, 0]
+        return np.where(self._tenors(self._dates) > 0, np.minimum(logs, 0.0), 0.0)
+
+    @cached_property
+    def _intensity(self) -> Floats:
+        return self._forecast.intensity()
+
+    def _tenors(self, dates: Floats) -> Floats:
+        return np.where(self.maturity - dates > DATE_TOLERANCE, self.maturity - dates, 0.0)
+
+    def _on_times(self, while_alive: Callable[[], Floats], after_default: float) -> Floats:
+        result = np.full(self.times.size, after_default)
+        if self._dates.size:
+            result[self._alive] = while_alive()[self._date_index]
+        return result
+
+    def __repr__(self) -> str:
+        return f"<Timeline of {self.times.size} dates to maturity {self.maturity:g}>"
