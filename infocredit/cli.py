@@ -1,30 +1,36 @@
 """The `infocredit` command. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import shlex
 import sys
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
+
+from infocredit.course import catalogue
 
 Command = Callable[[argparse.Namespace], int | None]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and report bad input in one line."""
-    args = _parser().parse_args(argv)
+    argv = sys.argv[1:] if argv is None else argv
+    args = _parser(with_fit="fit" in argv).parse_args(argv or ["--help"])
     try:
         return args.run(args) or 0
     except (ValueError, OSError) as error:
-        print(f"infocredit {args.command}: {error}", file=sys.stderr)
+        cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
+        print(f"infocredit {args.command}: {cause}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(with_fit: bool) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="infocredit", description="Credit risk under incomplete information.")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, run: Command, summary: str) -> argparse.ArgumentParser:
+    def command(name: str, run: Command | None, summary: str) -> argparse.ArgumentParser:
         subparser = commands.add_parser(name, help=summary, description=summary)
         subparser.set_defaults(run=run)
         return subparser
@@ -32,21 +38,74 @@ def _parser() -> argparse.ArgumentParser:
     serve = command("serve", _serve, "read the lessons as live pages (Voilà)")
     serve.add_argument("folder", metavar="DIR", nargs="?", type=Path, help="your own notebooks (default: the course)")
     lab = command("lab", _lab, "copy the lessons to a folder and work on them in JupyterLab")
-    lab.add_argument("folder", metavar="DIR", nargs="?", type=Path, default="infocredit-lessons", help="%(default)s")
+    lab.add_argument(
+        "folder", metavar="DIR", nargs="?", type=Path, default="infocredit-lessons", help="(default: %(default)s)"
+    )
     for server in (serve, lab):
         server.add_argument("--port", metavar="N", type=int, help="port on 127.0.0.1 (default: a free one)")
         server.add_argument("--no-browser", action="store_true", help="print the address and open no browser")
+
+    fit = command("fit", None, "fit three observers to the CDS quotes in a file")
+    if with_fit:  # its options come with the fitting code, which no other command should wait for
+        from infocredit.market import command as fitting
+
+        fitting.add_arguments(fit)
+        fit.set_defaults(run=fitting.run)
+
+    links = command("links", _links, "print a Markdown table of Binder and hub links to the lessons")
+    links.add_argument("repository", metavar="OWNER/REPO", help="your copy of the course on GitHub")
+    links.add_argument("--ref", metavar="R", help="branch, tag or commit (default: the default branch)")
+    links.add_argument("--hub", metavar="URL", help="add nbgitpuller links for this JupyterHub")
+
+    assignment = command("assignment", _assignment, "turn lessons into an nbgrader course")
+    assignment.add_argument("folder", metavar="DIR", type=Path, help="the course's folder; nothing in it is replaced")
+    assignment.add_argument("lessons", metavar="LESSON", nargs="*", default=[], help="numbers or names (default: all)")
+
+    export = command("export", _export, "write the course as HTML pages that need no kernel")
+    export.add_argument("folder", metavar="DIR", type=Path, help="where the pages go")
+
+    command("doctor", _doctor, "find out why widgets do not show, or plots do not move")
     return parser
 
 
 def _serve(args: argparse.Namespace) -> None:
-    from infocredit.course.catalogue import lessons_folder
     from infocredit.serving.app import serve
 
-    serve(args.folder or lessons_folder(), args.port, not args.no_browser)
+    serve(args.folder or catalogue.lessons_folder(), args.port, not args.no_browser)
 
 
 def _lab(args: argparse.Namespace) -> None:
     from infocredit.serving.lab import lab
 
     lab(args.folder, args.port, not args.no_browser)
+
+
+def _links(args: argparse.Namespace) -> None:
+    from infocredit.course.links import links_table
+
+    print(links_table(args.repository, args.ref, args.hub))
+
+
+def _assignment(args: argparse.Namespace) -> None:
+    from infocredit.course.assignment import write_course
+
+    lessons = catalogue.lessons(args.lessons)
+    for path, written in write_course(lessons, args.folder).items():
+        print(f"{'wrote' if written else 'kept '} {path}")
+    print(f"\nNext: cd {shlex.quote(str(args.folder))} && nbgrader generate_assignment {lessons[0].stem}")
+    if find_spec("nbgrader") is None:
+        print('nbgrader is not installed here. In the checkout, run: pip install ".[instructor]"')
+    print("The solutions are public, in the lessons. Grading runs students' code: use an account with nothing to lose.")
+
+
+def _export(args: argparse.Namespace) -> None:
+    from infocredit.course.export import export
+
+    export(catalogue.notebooks(), args.folder)
+    print(f"Open {args.folder / 'index.html'}")
+
+
+def _doctor(args: argparse.Namespace) -> int:
+    from infocredit.serving.doctor import doctor
+
+    return doctor()

@@ -53,10 +53,21 @@ def course_files() -> list[Path]:
     return sorted(file for file in files if not any(part.startswith((".", "__")) for part in file.parts))
 
 
+def data_files() -> list[Path]:
+    """The course's files that are not notebooks."""
+    return [file for file in course_files() if file.suffix != ".ipynb"]
+
+
+def make_folder(folder: Path) -> None:
+    """Make the folder that a user named, unless it is there."""
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file; give a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+
+
 def copy_missing(files: Sequence[Path], destination: Path) -> list[Path]:
     """Copy those of the course's files that the destination lacks, and return them. Nothing is overwritten."""
-    if destination.exists() and not destination.is_dir():
-        raise ValueError(f"{destination} is a file; give a folder")
+    make_folder(destination)
     copied = []
     for file in files:
         target = destination / file

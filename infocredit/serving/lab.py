@@ -1,5 +1,7 @@
 """`infocredit lab`: JupyterLab on the student's own copy of the lessons."""
 
+import os
+import signal
 from pathlib import Path
 
 from jupyterlab.labapp import LabApp
@@ -30,7 +32,10 @@ def lab(folder: Path, port: int | None, open_browser: bool) -> None:
         f"--LabApp.open_browser={open_browser}",
         f"--LabApp.default_url=/lab/tree/{INDEX}",
         "--ServerApp.use_redirect_file=False",
-        "--ServerApp.answer_yes=True",  # one Ctrl-C is enough
         "--ServerApp.allow_root=True",  # containers often have no other user
     ]
-    LabApp.initialize_server(arguments, config=configure(Config())).start()
+    os.chdir(folder)  # as if started there, which nbgrader's extensions count on
+    server = LabApp.initialize_server(arguments, config=configure(Config()))
+    # One Ctrl-C stops the kernels too. Left alone, Jupyter asks first in a terminal, and abandons them elsewhere.
+    signal.signal(signal.SIGINT, signal.getsignal(signal.SIGTERM))
+    server.start()

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from traitlets.config import Config
 
@@ -13,13 +14,18 @@ DATA = Path(__file__).parent / "data"
 MAX_MESSAGE_BYTES = 100 * 2**20
 
 
+def put_first(variable: str, folder: Path) -> None:
+    """Put a folder at the head of an environment variable's list of folders."""
+    others = [path for path in os.environ.get(variable, "").split(os.pathsep) if path not in ("", str(folder))]
+    os.environ[variable] = os.pathsep.join([str(folder), *others])
+
+
 def use_course_data() -> None:
     """Let Jupyter find the course's page template, and a `python3` kernel that is this very Python.
 
     JUPYTER_PATH comes before the user's own folders, where a `python3` of another environment may be registered.
     """
-    others = [path for path in os.environ.get("JUPYTER_PATH", "").split(os.pathsep) if path not in ("", str(DATA))]
-    os.environ["JUPYTER_PATH"] = os.pathsep.join([str(DATA), *others])
+    put_first("JUPYTER_PATH", DATA)
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     # A lesson's arrays are small, and a class shares the cores: more threads only cost memory and time.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -34,8 +40,11 @@ def configure(c: Config) -> Config:
     c.VoilaConfiguration.extension_denylist = ["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"]
     # Scoped to Voilà, so that a student's own export from JupyterLab keeps the exercises.
     c.VoilaExporter.TagRemovePreprocessor.remove_cell_tags = {LAB_ONLY, *EXERCISE_TAGS}
-    # With no address for MathJax, Voilà uses its own copy and needs no network.
-    c.ServerApp.tornado_settings.update(
-        {"mathjax_url": None, "mathjax_config": None, "websocket_max_message_size": MAX_MESSAGE_BYTES}
-    )
+    c.VoilaConfiguration.page_config_hook = _with_bundled_mathjax
+    c.ServerApp.tornado_settings.update({"websocket_max_message_size": MAX_MESSAGE_BYTES})
     return c
+
+
+def _with_bundled_mathjax(page_config: dict[str, Any], **request: Any) -> dict[str, Any]:
+    """Given no address for MathJax, Voilà uses its own copy and needs no network."""
+    return page_config | {"fullMathjaxUrl": None, "mathjaxConfig": None}

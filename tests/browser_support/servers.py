@@ -88,8 +88,15 @@ class Server:
         return self._log.read_text(errors="replace")
 
     def children(self):
-        """The processes that the server started: kernels, mostly."""
+        """The processes that the server started."""
         return psutil.Process(self.process.pid).children(recursive=True) if self.process.poll() is None else []
+
+    def kernels(self):
+        kernels = []
+        for child in self.children():
+            with contextlib.suppress(psutil.NoSuchProcess):
+                kernels += [child] if "ipykernel_launcher" in child.cmdline() else []
+        return kernels
 
     def stop(self, how=signal.SIGTERM):
         """Signal the server and return its exit status."""

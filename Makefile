@@ -1,0 +1,57 @@
+# Each target sets up what it needs, in .venv. Only Python 3.11+ and make must be there first.
+#   make run        the course in the browser (ARGS="--port 9000 --no-browser")
+#   make lab        your own copy of the lessons, in JupyterLab
+#   make test       the tests, in a real browser too (ARGS="-k leland")
+#   make test-all   and those that build environments, start a hub or run nbgrader
+#   make lint       ruff and mypy
+#   make bench      speed against its yardsticks
+
+VENV ?= .venv
+BIN := $(VENV)/bin
+NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
+PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$python $(NEW_ENOUGH) 2>/dev/null && echo $$python && break; done)
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --progress-bar off --editable
+PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
+
+.PHONY: run lab test test-deployment test-all lint bench browser
+.NOTPARALLEL:
+
+run: $(VENV)/.installed
+	$(BIN)/python -m infocredit serve $(ARGS)
+
+lab: $(VENV)/.installed
+	$(BIN)/python -m infocredit lab $(ARGS)
+
+test: browser
+	$(PYTEST) --dist=worksteal -m "not deployment" $(ARGS)
+
+test-deployment: $(VENV)/.installed-test-all browser
+	$(PYTEST) --dist=loadfile -m deployment $(ARGS)
+
+test-all: test test-deployment
+
+lint: $(VENV)/.installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: browser
+	$(BIN)/python -m benchmarks $(ARGS)
+
+browser: $(VENV)/.installed-test
+	$(BIN)/python -m tests.browser_support.install
+
+# pip is the last thing that venv writes, so an environment that was left half made is finished.
+$(BIN)/pip:
+	@test -n "$(PYTHON)" && $(PYTHON) $(NEW_ENOUGH) || \
+		{ echo "infocredit needs Python 3.11 or later. Name yours: make PYTHON=/path/to/python3"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
+	$(INSTALL) ".[$*]"
+	@touch $(VENV)/.installed $@

@@ -1,0 +1,105 @@
+"""The lessons as an nbgrader course, one assignment for each.
+
+Instructors and students keep these notebooks, and gradebooks refer to their cells, so the names of the folders, the
+grade ids and the call to `check` must stay as they are.
+"""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from infocredit.course.catalogue import copy_missing, data_files, make_folder
+from infocredit.course.cells import ExerciseCells, exercise_cells
+from infocredit.course.exercises import find
+
+CONFIG = '''\
+"""nbgrader's settings for this course. Run nbgrader from this folder."""
+
+from pathlib import Path
+
+from infocredit.serving import configure
+
+c = configure(get_config())  # submissions run in the Python that has infocredit
+here = Path(__file__).resolve().parent
+
+c.CourseDirectory.course_id = "infocredit"
+c.CourseDirectory.root = str(here)
+c.Exchange.root = str(here / "exchange")  # on a hub: a folder that every student can read and write
+
+c.ClearSolutions.code_stub = {"python": "# Complete or correct the code above."}
+c.OverwriteCells.add_missing_cells = True  # a check that a student deleted is put back
+c.Execute.timeout = 60  # seconds for a cell; an endless loop is interrupted and loses only its own exercise
+'''
+
+_INSTRUCTIONS = """\
+**Homework, {points}.** Write each answer in the cell that is given for it, and keep the function's name. The check
+below it fails until your answer is right. Marking also tries other inputs. Before you hand in, choose
+*Kernel → Restart Kernel and Run All Cells*."""
+
+_NOTEBOOK_LINK = re.compile(r"\[([^\]]*)\]\([\w./-]+\.ipynb(?:#[^)]*)?\)")
+
+
+def write_course(lessons: Sequence[Path], folder: Path) -> dict[Path, bool]:
+    """Add the lessons to the course in the folder. Tell for each file if it was written: one that exists is kept."""
+    make_folder(folder)
+    (folder / "exchange").mkdir(exist_ok=True)
+    texts = {folder / "nbgrader_config.py": CONFIG}
+    for lesson in lessons:
+        target = folder / "source" / lesson.stem / lesson.name
+        texts[target] = nbformat.writes(homework(lesson)) + "\n"
+        copy_missing([file for file in data_files() if file.name in texts[target]], target.parent)
+    written = {path: not path.exists() for path in texts}
+    for path, text in texts.items():
+        if written[path]:
+            path.write_text(text, encoding="utf-8")
+    return written
+
+
+def homework(lesson: Path) -> nbformat.NotebookNode:
+    """The instructor's version of a lesson, from which nbgrader makes the students'."""
+    notebook = nbformat.read(lesson, as_version=4)
+    exercises = exercise_cells(notebook)
+    for exercise in exercises:
+        _make_graded(exercise)
+    given_away = {cell["id"] for exercise in exercises for cell in (exercise.hint, exercise.solution)}
+    notebook.cells = [cell for cell in notebook.cells if cell.id not in given_away and not _is_navigation(cell)]
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _NOTEBOOK_LINK.sub(r"\1", cell.source)  # an assignment travels without the other lessons
+    total = _points(sum(find(exercise.id).points for exercise in exercises))
+    notebook.cells.insert(0, nbformat.v4.new_markdown_cell(_INSTRUCTIONS.format(points=total), id="homework"))
+    return notebook
+
+
+def _make_graded(exercise: ExerciseCells) -> None:
+    points, name = find(exercise.id).points, exercise.id.replace(".", "-")
+    heading, newline, task = exercise.statement["source"].partition("\n")
+    exercise.statement["source"] = f"{heading} ({_points(points)}){newline}{task}"
+
+    # The solution follows the stub and overrides it, so that students keep the signature, or the bug to be found.
+    exercise.stub["source"] += f"\n\n\n### BEGIN SOLUTION\n{exercise.solution_code}\n### END SOLUTION"
+    exercise.stub["metadata"]["nbgrader"] = _metadata(f"{name}-answer", solution=True)
+
+    call = f'check("{exercise.id}", {exercise.function}'
+    exercise.check["source"] = (
+        f"from infocredit.course import check\n\n{call}, strict=True)\n"
+        f"### BEGIN HIDDEN TESTS\n{call}, hidden=True)\n### END HIDDEN TESTS"
+    )
+    exercise.check["metadata"]["nbgrader"] = _metadata(f"{name}-check", grade=True, locked=True, points=points)
+
+
+def _metadata(grade_id: str, **role: Any) -> dict[str, Any]:
+    plain = {"grade": False, "solution": False, "locked": False, "task": False}
+    return {"schema_version": 3, "grade_id": grade_id, **plain, **role}
+
+
+def _is_navigation(cell: nbformat.NotebookNode) -> bool:
+    rest, links = _NOTEBOOK_LINK.subn("", cell.source)
+    return cell.cell_type == "markdown" and links > 0 and not re.search(r"\w", rest)
+
+
+def _points(points: int) -> str:
+    return f"{points} point{'' if points == 1 else 's'}"

@@ -1,0 +1,75 @@
+"""The course as HTML pages that need no kernel and no network."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbconvert import HTMLExporter
+from tqdm import tqdm
+
+from infocredit.course.catalogue import copy_missing, data_files, make_folder, title
+from infocredit.course.cells import tags
+from infocredit.serving.settings import use_course_data
+
+_OUR_PAGE = re.compile(rb'<meta [^>]*content="infocredit"')
+_NOTEBOOK_LINK = re.compile(r'(href="(?:\./)?[\w-]+)\.ipynb(?=[#"])')
+
+
+def export(notebooks: Sequence[Path], folder: Path) -> None:
+    """Run the notebooks and write a page for each. Only pages from an earlier export are replaced."""
+    pages = {notebook: folder / f"{notebook.stem}.html" for notebook in notebooks}
+    for page in pages.values():
+        if page.exists() and not _OUR_PAGE.search(page.read_bytes()):
+            raise ValueError(f"{page} exists and is not from an earlier export; move it, or give another folder")
+    make_folder(folder)
+    use_course_data()
+    _copy_mathjax(folder / "mathjax")
+    copy_missing(data_files(), folder)
+    exporter = HTMLExporter(
+        template_name="infocredit", template_file="static.html.j2", exclude_input=True, exclude_output_prompt=True
+    )
+    with tqdm(pages.items(), desc="Exporting", unit="page") as progress:
+        for notebook, page in progress:
+            progress.set_postfix_str(notebook.stem)
+            text, _ = exporter.from_notebook_node(_run(notebook))
+            page.write_text(_NOTEBOOK_LINK.sub(r"\1.html", text), encoding="utf-8")
+
+
+def _run(path: Path) -> nbformat.NotebookNode:
+    """The notebook with its outputs and stills, less the checks, which a reader with no kernel cannot use."""
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells = [cell for cell in notebook.cells if "check" not in tags(cell)]
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("%load_ext infocredit.course.stills"))
+    with tempfile.TemporaryDirectory() as scratch:  # whatever a lesson writes stays out of the course and the copy
+        copy_missing(data_files(), Path(scratch))
+        client = NotebookClient(
+            notebook,
+            timeout=600,
+            skip_cells_with_tag="exercise",
+            store_widget_state=False,
+            coalesce_streams=True,
+            extra_arguments=["--log-level=ERROR"],
+            resources={"metadata": {"path": scratch}},
+        )
+        try:
+            client.execute()
+        except CellExecutionError as error:
+            raise ValueError(f"{path.name} stopped with {error.ename}: {error.evalue}") from error
+    del notebook.cells[0]
+    notebook.metadata.title = title(path)
+    return notebook
+
+
+def _copy_mathjax(destination: Path) -> None:
+    spec = find_spec("jupyter_server_mathjax")  # importing it would load a whole server
+    if spec is None or spec.origin is None:
+        raise ValueError("jupyter-server-mathjax is not installed; `infocredit doctor` gives the cure")
+    if not (destination / "MathJax.js").exists():
+        unused = shutil.ignore_patterns("localization", "mathmaps")
+        shutil.copytree(Path(spec.origin).with_name("static"), destination, ignore=unused, dirs_exist_ok=True)

@@ -1,0 +1,53 @@
+"""Links that open each lesson on Binder, or on a JupyterHub through nbgitpuller."""
+
+import re
+from urllib.parse import quote, urlencode, urlsplit
+
+from infocredit.course.catalogue import notebooks, title
+
+_FRONT_ENDS = {"JupyterLab": "lab/tree", "app": "voila/render"}  # a urlpath must not start with a slash
+_REPOSITORY = re.compile(r"(?:https://github\.com/)?([A-Za-z0-9][\w-]*/(?!\.+/?$)[\w.-]+?)(?:\.git)?/?", re.ASCII)
+_NOT_IN_A_REF = re.compile(r"[\x00-\x20\x7f~^:?*\[\\]|\.\.|^[-/]|^$")
+
+
+def links_table(repository: str, ref: str | None = None, hub: str | None = None) -> str:
+    """A Markdown table with a row for every notebook. Without `ref`, the links follow the default branch."""
+    match = _REPOSITORY.fullmatch(repository)
+    if match is None:
+        raise ValueError(f"the repository must be OWNER/REPO, as on GitHub, not {repository!r}")
+    if ref is not None and _NOT_IN_A_REF.search(ref):
+        raise ValueError(f"--ref must be the name of a branch, tag or commit, not {ref!r}")
+    repository, hub = match[1], None if hub is None else _hub_root(hub)
+
+    places = ["Binder", "Hub"] if hub else ["Binder"]
+    header = ["Lesson", *(f"{place}: {name}" for place in places for name in _FRONT_ENDS)]
+    rows = [header, ["---"] * len(header)]
+    for notebook in notebooks():
+        path = f"lessons/{notebook.name}"
+        urls = [_binder_link(repository, ref, route, path) for route in _FRONT_ENDS.values()]
+        if hub:
+            urls += [_hub_link(hub, repository, ref, route, path) for route in _FRONT_ENDS.values()]
+        rows.append([title(notebook).replace("|", r"\|"), *(f"[open]({url})" for url in urls)])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _binder_link(repository: str, ref: str | None, route: str, path: str) -> str:
+    query = urlencode({"urlpath": f"{route}/{path}"})
+    return f"https://mybinder.org/v2/gh/{repository}/{quote(ref or 'HEAD', safe='')}?{query}"
+
+
+def _hub_link(hub: str, repository: str, ref: str | None, route: str, path: str) -> str:
+    clone = repository.partition("/")[2]  # nbgitpuller names its clone after the repository
+    query = {"repo": f"https://github.com/{repository}", "urlpath": f"{route}/{clone}/{path}"}
+    if ref not in (None, "HEAD"):
+        query["branch"] = str(ref)
+    return f"{hub}/hub/user-redirect/git-pull?{urlencode(query)}"
+
+
+def _hub_root(hub: str) -> str:
+    """The hub's address without the pages that a copied one tends to end in."""
+    address = urlsplit(hub)
+    if address.scheme not in ("http", "https") or not re.fullmatch(r"[\w.:\[\]-]+", address.netloc):
+        raise ValueError(f"--hub must be an address such as https://hub.example.edu, not {hub!r}")
+    prefix = re.sub(r"/hub(/(login|home|spawn|admin))?$|/user/.*", "", address.path.rstrip("/"))
+    return f"{address.scheme}://{address.netloc}{quote(prefix, safe='/%')}"

@@ -1,0 +1,86 @@
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import nbformat
+import pytest
+from browser_support import NotebookPage, write_notebook
+from infocredit_widgets import CompareWidget
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from infocredit.cli import main
+from infocredit.course.catalogue import notebooks, title
+from infocredit.course.cells import exercise_cells, tags
+from infocredit.course.export import export
+
+
+def read(view, page):
+    """Open a page from the disk, wait for its maths, and check what holds for every page."""
+    view.page.goto(page.as_uri())
+    view.page.evaluate("() => new Promise(done => MathJax.Hub.Queue(done))")
+    assert (view.errors(), view.raw_latex(), view.outside_requests, view.script_errors) == ([], [], [], []), page.name
+    assert view.root.locator(".MathJax_Error, .noError, .merror, details[open]").count() == 0, page.name
+    assert "widget-view" not in page.read_text(encoding="utf-8")
+    assert view.overflow() == 0, page.name
+    for link in map(urlsplit, view.links()):
+        assert link.scheme != "file" or Path(url2pathname(link.path)).exists(), link
+
+
+def test_a_page_has_stills_folded_answers_and_links(browser, tmp_path, capsys):
+    lesson = write_notebook(
+        tmp_path / "index.ipynb",
+        new_markdown_cell("# A title\n\n" r"$$\frac{1}{2}$$ [again](index.ipynb#A-title)"),
+        "import ipywidgets\nfrom infocredit_widgets import CompareWidget, Question",
+        "ipywidgets.VBox([ipywidgets.IntProgress(), CompareWidget()])",
+        new_code_cell(
+            "Question('Which?', [('heads', 'So it is.'), ('tails', 'It is not.')], answer=0)",
+            metadata={"jupyter": {"source_hidden": True}},
+        ),
+        new_code_cell("raise SystemExit('a stub')", metadata={"tags": ["exercise"]}),
+        new_code_cell("raise SystemExit('a check')", metadata={"tags": ["check"]}),
+    )
+    export([lesson], tmp_path / "site")
+    assert "1/1" in capsys.readouterr().err
+
+    widget = CompareWidget()
+    with NotebookPage(browser, width=390) as view:
+        read(view, tmp_path / "site/index.html")
+        assert view.page.title() == "A title"
+        assert view.links() == [(tmp_path / "site/index.html").as_uri() + "#A-title"]
+        assert view.root.locator("figcaption").all_inner_texts() == [widget.sentence]
+        assert view.root.locator("figure img").evaluate("image => image.naturalWidth") > 600
+        text = view.root.inner_text()
+        assert "a stub" in text and "a check" not in text and "So it is." not in text
+        view.root.get_by_text("heads").click()
+        view.root.locator("summary").click()
+        assert "So it is." in view.root.inner_text()
+    widget.close()
+
+
+def test_only_an_earlier_export_is_replaced(tmp_path):
+    page = tmp_path / "site/index.html"
+    for word in ("first", "second"):
+        export([write_notebook(tmp_path / "index.ipynb", new_markdown_cell(f"The {word} draft"))], page.parent)
+    assert "The second draft" in page.read_text(encoding="utf-8")
+    page.write_text("my home page")
+    with pytest.raises(ValueError, match="not from an earlier export"):
+        export([tmp_path / "index.ipynb"], page.parent)
+    assert page.read_text() == "my home page"
+
+
+def test_a_failing_cell_is_named(tmp_path):
+    with pytest.raises(ValueError, match="broken.ipynb stopped with ZeroDivisionError"):
+        export([write_notebook(tmp_path / "broken.ipynb", "1 / 0")], tmp_path / "site")
+
+
+@pytest.mark.deployment
+def test_the_whole_course(browser, tmp_path):
+    assert main(["export", str(tmp_path)]) == 0
+    with NotebookPage(browser, width=390) as view:
+        for path in notebooks():
+            read(view, tmp_path / f"{path.stem}.html")
+            notebook = nbformat.read(path, as_version=4)
+            assert view.page.title() == title(path)
+            assert view.root.locator(".jp-RenderedMarkdown details").count() >= 2 * len(exercise_cells(notebook))
+            assert view.root.locator(".ic-question").count() == sum("question" in tags(c) for c in notebook.cells)
+            assert path.stem == "index" or view.root.locator(".still figcaption").first.inner_text()

@@ -1,0 +1,139 @@
+"""The course as others get it: from a wheel, from a git URL, and as Binder builds it. Each in a new environment."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from browser_support import NotebookPage, Server, free_port, lab_server, open_lab, open_voila, voila_server
+
+from infocredit.course.catalogue import course_files
+from infocredit.course.links import links_table
+
+pytestmark = pytest.mark.deployment
+
+ROOT = Path(__file__).parents[2]
+SHIPPED = ["pyproject.toml", "README.md", ".gitignore", "infocredit", "widgets", "lessons", "binder"]
+LESSON = "01_five_observers.ipynb"
+NOT_ACTIVATED = {"PATH": "/usr/bin:/bin", "VIRTUAL_ENV": None, "PYTHONPATH": None, "JUPYTER_PATH": None}
+
+
+def run(*command, **options):
+    done = subprocess.run([str(part) for part in command], capture_output=True, text=True, timeout=1800, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def new_environment(folder, python=sys.executable):
+    run(python, "-m", "venv", folder)
+    return folder / "bin"
+
+
+def assert_lesson_is_live(view):
+    view.wait_for_plots(2)
+    view.move_slider()
+    assert (view.errors(), view.raw_latex(), view.outside_requests) == ([], [], [])
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """What ships, committed to a repository of its own, so that edits not yet committed here are tested too."""
+    folder = tmp_path_factory.mktemp("repository") / "credit"
+    folder.mkdir()
+    for name in SHIPPED:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"]
+    run(*git, "init")
+    run(*git, "add", ".")
+    run(*git, "commit", "-m", "The course")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def scripts(tmp_path_factory):
+    return new_environment(tmp_path_factory.mktemp("environment"))
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_serves_and_opens_lab(source, repository, scripts, browser, tmp_path):
+    run(scripts / "pip", "uninstall", "--yes", "infocredit")
+    if source == "wheel":
+        run(scripts / "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, repository)
+        run(scripts / "pip", "install", *tmp_path.glob("*.whl"))
+    else:
+        run(scripts / "pip", "install", f"git+{repository.as_uri()}")
+    installed = {"command": [scripts / "infocredit"], "env": NOT_ACTIVATED}
+
+    with voila_server(**installed) as server, open_voila(browser, server, LESSON) as view:
+        assert_lesson_is_live(view)
+        assert {Path(kernel.cmdline()[0]).parent for kernel in server.kernels()} == {scripts}
+    with lab_server(tmp_path / "mine", **installed) as server, open_lab(browser, server, LESSON) as view:
+        assert_lesson_is_live(view)
+    assert all((tmp_path / "mine" / file).exists() for file in course_files())
+    assert "All is well" in run(scripts / "infocredit", "doctor", cwd=tmp_path, env={"HOME": str(tmp_path)})
+
+
+def test_repo2docker_understands_the_binder_folder(repository):
+    dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", repository)
+    assert "environment.py-3.12" in dockerfile
+    assert "binder/requirements.txt" in dockerfile and "binder/postBuild" in dockerfile
+
+
+def binder_python():
+    """Binder's version of Python if this machine has it; the pins suit the oldest that the course supports too."""
+    python = shutil.which((ROOT / "binder/runtime.txt").read_text().strip().replace("-", ""))
+    return python if python and subprocess.run([python, "-V"], capture_output=True).returncode == 0 else sys.executable
+
+
+@pytest.fixture(scope="module")
+def binder(repository, tmp_path_factory):
+    """The steps of repo2docker's image, in a clean environment, and its server under a hub's prefix."""
+    home = tmp_path_factory.mktemp("binder") / "home"
+    run("git", "clone", repository, home)
+    scripts = new_environment(home.with_name("environment"), binder_python())
+    run(scripts / "pip", "install", "--requirement", home / "binder/requirements.txt")
+    run("sh", "-c", 'PATH="$0:$PATH" binder/postBuild', scripts, cwd=home)
+    run(scripts / "pip", "check")
+
+    port, prefix = free_port(), "/binder/user/uni-credit-x1/"
+    command = [scripts / "jupyter-lab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}"]
+    with Server(
+        [*command, f"--ServerApp.base_url={prefix}"], port, base_url=prefix, env=NOT_ACTIVATED, cwd=home
+    ) as server:
+        yield server
+
+
+def queries_of_links(**options):
+    (row,) = [line for line in links_table("uni/credit", **options).splitlines() if LESSON in line]
+    return [urlsplit(link).query for link in re.findall(r"\]\((\S+)\)", row)]
+
+
+def test_binder_opens_a_lesson_by_the_links_own_urlpath(binder, browser):
+    in_lab, as_app = (parse_qs(query)["urlpath"][0] for query in queries_of_links())
+    with NotebookPage(browser) as view:
+        view.page.goto(f"{binder.url}{in_lab}?token={binder.token}")
+        view.run_all()
+        assert_lesson_is_live(view)
+    with NotebookPage(browser, width=390) as view:
+        view.page.goto(f"{binder.url}{as_app}?token={binder.token}")
+        view.wait_for_voila()
+        assert_lesson_is_live(view)
+        assert view.overflow() == 0
+        assert view.root.locator("mjx-container").count() > 0 == view.root.locator(".celltag_lab-only").count()
+        view.root.locator('a[href*="index.ipynb"]').last.click()
+        view.page.wait_for_url(f"{binder.url}voila/render/lessons/index.ipynb*")
+        view.wait_for_voila()
+
+
+def test_the_same_image_follows_a_hub_link(binder, browser, repository):
+    query = queries_of_links(hub="https://hub.example.edu")[-1]
+    local = query.replace("https%3A%2F%2Fgithub.com%2Funi%2Fcredit", repository.as_uri())
+    assert local != query
+    with NotebookPage(browser) as view:
+        view.page.goto(f"{binder.url}git-pull?{local}&token={binder.token}")
+        view.page.wait_for_url(f"{binder.url}voila/render/credit/lessons/{LESSON}*")
+        view.wait_for_voila()
+        assert_lesson_is_live(view)

@@ -1,0 +1,110 @@
+"""The real `infocredit serve` and `infocredit lab`."""
+
+import json
+import signal
+
+import psutil
+import pytest
+import requests
+from browser_support import lab_server, voila_server, wait_until, write_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from infocredit.course.catalogue import course_files, lessons_folder
+
+
+@pytest.fixture
+def awkward_home(tmp_path):
+    """The variables of a user who has activated nothing, and whose own `python3` kernel is not this Python."""
+    kernel = tmp_path / "data/kernels/python3"
+    kernel.mkdir(parents=True)
+    spec = {"argv": [str(tmp_path / "gone/python"), "{connection_file}"], "display_name": "Old", "language": "python"}
+    (kernel / "kernel.json").write_text(json.dumps(spec))
+    return {"JUPYTER_DATA_DIR": tmp_path / "data", "JUPYTER_PREFER_ENV_PATH": "0", "JUPYTER_PATH": None, "PATH": ""}
+
+
+def assert_stops_with_its_kernels(server, how):
+    kernels = server.kernels()
+    assert kernels
+    assert server.stop(how) == 0
+    assert [kernel for kernel in kernels if kernel.is_running()] == []
+
+
+def test_the_front_page_is_the_index(voila):
+    response = requests.get(voila.url, allow_redirects=False, timeout=60)
+    assert (response.status_code, response.headers["Location"]) == (302, "voila/render/index.ipynb")
+    assert wait_until(lambda: voila.url in voila.log(), "the address to be printed")
+
+
+def test_only_this_machine_can_connect(voila, lab):
+    for server in (voila, lab):
+        sockets = psutil.Process(server.process.pid).net_connections()
+        assert {socket.laddr.ip for socket in sockets if socket.status == "LISTEN"} == {"127.0.0.1"}
+    assert requests.get(f"{lab.url}api/contents", timeout=60).status_code == 403  # no token
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+def test_serve_runs_its_own_python_and_leaves_no_kernel(how, tmp_path, awkward_home):
+    write_notebook(tmp_path / "index.ipynb", "import infocredit; print('ran', 6 * 7)")
+    with voila_server(tmp_path, env=awkward_home) as server:
+        assert "ran 42" in requests.get(server.url, timeout=180).text
+        assert_stops_with_its_kernels(server, how)
+        assert "Traceback" not in server.log()
+
+
+def test_lab_keeps_a_students_work_and_leaves_no_kernel(tmp_path, awkward_home):
+    folder = tmp_path / "my lessons"
+    folder.mkdir()
+    (folder / "index.ipynb").write_text("my answers")
+    with lab_server(folder, env=awkward_home) as server:
+        token = {"token": server.token}
+        kernel = requests.post(f"{server.url}api/kernels", params=token, json={"name": "python3"}, timeout=180)
+        assert kernel.status_code == 201
+        front = requests.get(server.url, params=token, allow_redirects=False, timeout=60)
+        assert front.headers["Location"].startswith("/lab/tree/index.ipynb")
+        assert_stops_with_its_kernels(server, signal.SIGINT)
+    assert (folder / "index.ipynb").read_text() == "my answers"
+    for file in course_files():
+        assert file.name == "index.ipynb" or (folder / file).read_bytes() == (lessons_folder() / file).read_bytes()
+
+
+def test_a_lesson_is_an_article_that_needs_no_network(in_voila):
+    tags = ["lab-only", "exercise", "check", "hint", "solution"]
+    view = in_voila(
+        new_markdown_cell(
+            "# A title\n\nLong maths: $$" + r"\Phi(x) + " * 30 + "1$$\n\n|" + "wide_column|" * 9 + "\n|" + "-|" * 9
+        ),
+        *[new_code_cell("raise SystemExit('a stub ran')", metadata={"tags": [tag]}) for tag in tags],
+        new_markdown_cell("A remark on code.", metadata={"tags": ["lab-only"]}),
+        new_code_cell("shown = 1", metadata={"tags": ["show-code"]}),
+        "hidden = 2; print('result', shown + hidden)",
+        width=390,
+    )
+    view.page.wait_for_selector("mjx-container")
+    text = view.root.inner_text()
+    assert "result 3" in text and "shown = 1" in text
+    assert "hidden" not in text and "remark" not in text
+    assert view.page.title() == "A title"
+    assert (view.errors(), view.raw_latex(), view.outside_requests, view.overflow()) == ([], [], [], 0)
+
+
+def test_an_upload_over_tornados_limit_reaches_the_kernel(in_voila):
+    view = in_voila(
+        "import ipywidgets\n"
+        "upload, label = ipywidgets.FileUpload(description='Choose'), ipywidgets.Label()\n"
+        "upload.observe(lambda change: setattr(label, 'value', f'{len(change.new[0].content)} bytes'), 'value')\n"
+        "ipywidgets.VBox([upload, label])"
+    )
+    with view.page.expect_file_chooser() as chooser:
+        view.root.get_by_text("Choose").click()
+    chooser.value.set_files({"name": "big.csv", "mimeType": "text/csv", "buffer": b"1" * 12_000_000})
+    assert view.root.locator(".widget-label", has_text="bytes").inner_text() == "12000000 bytes"
+
+
+def test_the_harness_sees_faults(in_voila):
+    view = in_voila(
+        "from IPython.display import HTML; import sys\n"
+        "print('a warning', file=sys.stderr)\n"
+        r"HTML(r'<p>\frac{1}{2}</p>')"
+    )
+    assert view.errors() == ["a warning"]
+    assert view.raw_latex() == [r"\frac{1}{2}"]
