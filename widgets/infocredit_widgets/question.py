@@ -34,6 +34,7 @@ _STYLE = """
 .ic-question .ic-option:not(:has(:checked)) .ic-after,
 .ic-question:has(.ic-right :checked) .ic-missed, .ic-question:has(.ic-wrong :checked) .ic-hit { display: none; }
 """
+_OWN_KEYS = "data-lm-suppress-shortcuts"  # or JupyterLab takes the arrow keys and Enter for itself
 
 
 class Question(ipywidgets.HTMLMath):
@@ -61,13 +62,13 @@ class Question(ipywidgets.HTMLMath):
     def to_html(self) -> str:
         """The question with its answer folded, for any page that typesets maths. It needs no kernel or script."""
         options = "".join(_option(*pair, right=index == self.answer) for index, pair in enumerate(self.options))
-        # The form keeps each view's radio buttons apart; the data attribute keeps JupyterLab off the arrow keys.
+        # The form keeps each view's radio buttons apart.
         return (
-            f'<style>{_STYLE}</style><form class="ic-question" method="dialog" data-lm-suppress-shortcuts="true">'
+            f'<style>{_STYLE}</style><form class="ic-question" method="dialog">'
             f'<div class="ic-kicker">Predict first</div><div class="ic-prompt">{_markup(self.prompt)}</div>'
             f'<div role="radiogroup" aria-label="Your prediction">{options}</div>'
             '<div class="ic-nudge">Choose one to go on.</div>'
-            '<details><summary><span class="ic-before">Commit to this answer</span><span class="ic-after">'
+            f'<details><summary {_OWN_KEYS}><span class="ic-before">Commit to this answer</span><span class="ic-after">'
             '<span class="ic-hit">Well predicted.</span><span class="ic-missed">Not this time.</span>'
             " Fold the answers away</span></summary></details></form>"
         )
@@ -89,7 +90,7 @@ def _is_explained(option: object) -> bool:
 def _option(text: str, why: str, right: bool) -> str:
     kind, mark = ("right", "✓ Right.") if right else ("wrong", "✗ No.")
     return (
-        f'<div class="ic-option ic-{kind}"><label><input type="radio" name="prediction">'
+        f'<div class="ic-option ic-{kind}"><label><input type="radio" name="prediction" {_OWN_KEYS}>'
         f'<span>{_markup(text)}<i class="ic-after"> (your answer)</i></span></label>'
         f'<div class="ic-why"><b>{mark}</b> {_markup(why)}</div></div>'
     )
