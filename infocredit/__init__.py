@@ -6,7 +6,10 @@ A model says how a firm dies, an observer says what is seen, and the two give a 
 from infocredit.belief import Belief
 from infocredit.copulas import Clayton, Gumbel
 from infocredit.models.black_cox import BlackCox
+from infocredit.models.cash_balance import CashBalance
+from infocredit.models.leland import Leland
 from infocredit.models.merton import Merton
+from infocredit.models.random_barrier import RandomBarrier
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Noisy, SignOnly
 from infocredit.scenario import Scenario
 from infocredit.timeline import Timeline
@@ -15,13 +18,16 @@ __all__ = [
     "Belief",
     "BlackCox",
     "CInvestor",
+    "CashBalance",
     "Clayton",
     "DInvestor",
     "Delayed",
     "Gumbel",
+    "Leland",
     "Manager",
     "Merton",
     "Noisy",
+    "RandomBarrier",
     "Scenario",
     "SignOnly",
     "Timeline",

@@ -41,7 +41,7 @@ class Independent(Immutable):
 
 @dataclass(frozen=True, repr=False)
 class Gumbel(Immutable):
-    """C(u, v) = exp(−((−ln u)^θ + (−ln v)^θ)^(1/θ)), for θ from 1 (independence) to 100. High thresholds go together."""
+    """C(u, v) = exp(−((−ln u)^θ + (−ln v)^θ)^(1/θ)), for θ from 1 (independence) to 100. High ranks go together."""
 
     theta: float
 
@@ -97,6 +97,20 @@ class Clayton(Immutable):
         """ln(eᵃ + eᵇ − 1), scaled by the larger term."""
         larger, smaller = np.maximum(a, b), np.minimum(a, b)
         return larger + np.log1p(-np.exp(smaller - larger) * np.expm1(-smaller))
+
+
+def require_copula(copula: object, thresholds: int) -> None:
+    """Refuse what is no copula, and for three or more thresholds one that does not nest."""
+    if isinstance(copula, type) or not isinstance(copula, Copula):
+        raise TypeError(
+            "copula must be None, Gumbel(theta), Clayton(theta), or an object with the methods cdf(u, v) and "
+            f"conditional_cdf(known, v), got {copula!r}"
+        )
+    u, v, w = np.array([[0.3, 0.8], [0.6, 0.2], [0.9, 0.5]])
+    if not np.allclose([copula.cdf(u, np.ones(2)), copula.cdf(np.ones(2), u)], u, rtol=0, atol=1e-6):
+        raise ValueError(f"copula must have uniform margins, cdf(u, 1) = cdf(1, u) = u, and {copula!r} has not")
+    if thresholds > 2 and not np.allclose(copula.cdf(copula.cdf(u, v), w), copula.cdf(u, copula.cdf(v, w)), atol=1e-9):
+        raise ValueError(f"copula must be Archimedean to join three or more thresholds, and {copula!r} is not")
 
 
 def _minus_log(u: ArrayLike) -> Floats:

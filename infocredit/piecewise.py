@@ -38,6 +38,31 @@ class Panels(NamedTuple):
         pieces = PPoly.construct_fast(np.ascontiguousarray(powers[::-1]), self.edges)
         return lambda x: pieces(np.clip(x, self.edges[0], self.edges[-1]))
 
+    def samples(self, tolerance: float) -> tuple[Floats, Floats]:
+        """A grid so fine that straight lines on it err by about `tolerance`, and each function's values on it."""
+        bend = (np.abs(self.coefficients) @ (np.arange(_ORDER) ** 2 * (np.arange(_ORDER) > 1))).max(axis=0)
+        counts = np.clip(np.sqrt(bend / (2 * tolerance)), 1, 512).astype(int)
+        grid, values = [self.edges[:1]], [self.coefficients[:, 0] @ chebyshev.chebvander(-1.0, _ORDER - 1).T]
+        for panel, count in enumerate(counts):
+            shares = np.arange(1, count + 1) / count
+            grid.append(self.edges[panel] + (self.edges[panel + 1] - self.edges[panel]) * shares)
+            values.append(self.coefficients[:, panel] @ np.cos(np.outer(range(_ORDER), np.arccos(2 * shares - 1))))
+        return np.concatenate(grid), np.hstack(values)
+
+
+def panel_points(edges: Floats) -> Floats:
+    """Where `through_points` wants its values."""
+    return _points(edges[:-1], edges[1:]).ravel()
+
+
+def through_points(edges: Floats, values: Floats) -> Panels:
+    """The polynomials through rows of values at `panel_points(edges)`."""
+    return Panels(edges, (values.reshape(-1, _ORDER) @ _TO_CHEBYSHEV.T).reshape(-1, edges.size - 1, _ORDER))
+
+
+def _points(left: Floats, right: Floats) -> Floats:
+    return left[:, None] + (right - left)[:, None] * (_POINTS + 1) / 2
+
 
 def fit_panels(
     function: Curve, edges: ArrayLike, tolerance: float, *, floor: float = 1.0, depth: int = 30, most: int = 128
@@ -52,7 +77,7 @@ def fit_panels(
     left, right = starts[:-1], starts[1:]
     found_left, found = [], []
     for rounds_left in range(depth, -1, -1):
-        points = left[:, None] + (right - left)[:, None] * (_POINTS + 1) / 2
+        points = _points(left, right)
         values = np.reshape(function(points.ravel()), (-1, *points.shape))
         coefficients = values @ _TO_CHEBYSHEV.T
         size = np.maximum(np.abs(values[..., _ORDER // 2]), floor)

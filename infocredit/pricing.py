@@ -100,6 +100,14 @@ def payoff_breaks(payoff: Payoff, low: float, high: float) -> Floats:
     return fit_panels(lambda z: payoff(np.exp(z)), edges, 1e-8, floor=max(typical, 1e-300), depth=24).edges
 
 
+def payoff_kinks(payoff: Payoff, low: float, high: float) -> Floats:
+    """Of those breaks, just the ones that the search closed in on: the ends of panels narrower than those beside."""
+    edges = payoff_breaks(payoff, low, high)
+    widths = np.pad(np.diff(edges), 1, constant_values=np.inf)
+    narrowest = (widths[1:-1] < 1.5 * np.minimum(widths[:-2], widths[2:])) & (widths[1:-1] < (high - low) / 20)
+    return np.union1d(edges[:-1][narrowest], edges[1:][narrowest])
+
+
 def expected_payoff(payoff: Payoff, density: Curve, low: float, high: float, breaks: ArrayLike = ()) -> float:
     """∫ payoff(e^z) density(z) dz, for a density of the log value that is smooth between `breaks`."""
     low, high = max(low, -600.0), min(high, 600.0)

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from infocredit import compensators
 from infocredit._validation import Floats
 from infocredit.forecast import Forecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default, sees_the_present
 from infocredit.models.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.models.sign_only import SignForecast
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Noisy, Observer, SignOnly
 from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
@@ -37,6 +40,9 @@ class BlackCox(GeometricModel):
         return scenario_with_default(*self._draw_path(grid, seed), self.barrier)
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
+        if isinstance(observer, SignOnly):
+            depth = log_gaps(scenario.values[:1], self.barrier) / self.volatility
+            return SignForecast(self._log_drift, self.volatility, scenario, times, depth, np.ones(1), fine=fine)
         seen = observer.last_seen(times)
         gaps = log_gaps(scenario.value_at(seen), self.barrier)
         return KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, times, seen, gaps)

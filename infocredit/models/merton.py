@@ -120,6 +120,6 @@ class _MertonForecast(Forecast):
             mean = start + (logs - start) * to_due / span
             deviation = model.volatility * math.sqrt(to_due * (1 - to_due / span))
             log_density = log_density + log_ndtr((mean - math.log(model.debt)) / deviation)
-        if DATE_TOLERANCE < to_due and model.maturity <= self.times[0] + DATE_TOLERANCE:
+        if to_due > DATE_TOLERANCE and model.maturity <= self.times[0] + DATE_TOLERANCE:
             log_density = log_density - self._log_repayment()[0]
         return np.exp(log_density)

@@ -1,0 +1,161 @@
+"""What each observer knows about the minima so far. Observers differ in nothing else.
+
+With ranks pₖ = Fₖ(minimum in period k), survival is E[C(p₁, …, pₙ)]. The copula nests, so the periods that are over
+fold into one function H, called `passing` here, and survival is proportional to E[H(C(pₖ, …, pₙ))].
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import expit, logit
+
+from infocredit import brownian
+from infocredit._validation import DATE_TOLERANCE, Floats, Indices
+from infocredit.copulas import Independent
+from infocredit.models.random_barrier.lows import INSTANT, Lows, lows_below, new_low_cuts
+from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, Firm, Resolution
+from infocredit.piecewise import Curve, fit_panels
+from infocredit.quadrature import divide, gauss_panels
+
+_LOGIT_EDGES = np.array([-46.0, -24, -12, -6, -3, 0, 3, 6, 12, 24, 36])
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """What one who watches the path knows on the dates `seen`, all in one period: the log `values` and their `records`.
+
+    Its methods take `states`, which are indices into those arrays.
+    """
+
+    firm: Firm
+    period: int
+    passing: Curve
+    seen: Floats
+    values: Floats
+    records: Floats
+    _breaks: dict[tuple[int, Resolution], Floats] = field(default_factory=dict, init=False)
+
+    def rank(self, levels: Floats) -> Floats:
+        """The probability that this period's threshold is below each level, before any evidence."""
+        return self.firm.thresholds[self.period].rank(levels)
+
+    def breaks(self, period: int, resolution: Resolution) -> Floats:
+        """Levels between which the chance of passing that period's threshold is smooth."""
+        if (period, resolution) not in self._breaks:
+            self._breaks[period, resolution] = self.firm.thresholds[period].breaks(self.passing, resolution)
+        return self._breaks[period, resolution]
+
+    def lows(self, states: Indices, spans: Floats, resolution: Resolution, own: Floats | None = None) -> Lows:
+        """The law of this period's minimum, `spans` years after each state was seen."""
+        breaks = self.breaks(self.period, resolution)
+        return lows_below(self.firm, self.values[states], self.records[states], spans, resolution, breaks, own)
+
+    def above(self, state: int, levels: Floats) -> Floats:
+        """The probability that the minimum so far is above each level."""
+        return (levels <= self.records[state]).astype(float)
+
+    def could_be_at_barrier(self, states: Indices) -> Floats:
+        """Whether the threshold may lie just below the value, as far as the path shows."""
+        return self.values[states] - self.records[states] <= 1e-13
+
+    def passing_next(self) -> Curve:
+        """H for the next period, from the last state, which must be this period's end."""
+        rank = self.rank(self.records[-1:])[0]
+        total = max(float(self.passing(rank)), NEGLIGIBLE)
+        return lambda v: self.passing(self.firm.copula.cdf(rank, v)) / total
+
+
+@dataclass(frozen=True)
+class ManagerKnowledge(Knowledge):
+    """The manager's `records` are the threshold itself, and `passing` is the copula's law for the later ones."""
+
+    def rank(self, levels: Floats) -> Floats:
+        return (levels >= self.records[0]).astype(float)
+
+    def lows(self, states: Indices, spans: Floats, resolution: Resolution, own: Floats | None = None) -> Lows:
+        # Every new low is below the threshold, so those nodes serve only to add the weights up to 1.
+        return lows_below(self.firm, self.values[states], self.records[states], spans, FINE)
+
+    def could_be_at_barrier(self, states: Indices) -> Floats:
+        return np.zeros(states.size, dtype=bool)
+
+
+@dataclass(frozen=True)
+class ReportKnowledge(Knowledge):
+    """The D-investor's states are the period's reports, and between them the path is a Brownian bridge."""
+
+    def lows(self, states: Indices, spans: Floats, resolution: Resolution, own: Floats | None = None) -> Lows:
+        starts, records, spans = self.values[states], self.records[states], np.maximum(spans, INSTANT)
+        ahead = new_low_cuts(self.firm, starts, records, spans, resolution)
+        behind = records[:, None] - self._dip(resolution)[states, None] * np.array([1 / 128, 1 / 24, 1 / 6, 1 / 2, 1])
+        cuts = np.hstack([ahead, behind] if own is None else [ahead, behind, own])
+        lowest = np.minimum(np.where(spans > INSTANT, ahead[:, -1], records), behind[:, -1])
+        row, level, mass = gauss_panels(
+            lowest, records, resolution.order, breaks=self.breaks(self.period, resolution), own=cuts
+        )
+        above, density = np.ones(level.size), np.zeros(level.size)
+        for state, nodes in _groups(states[row]):
+            above[nodes], density[nodes] = self._minimum_so_far(state, level[nodes], resolution)
+        new, old = spans[row] > INSTANT, density > 0
+        unstarted = np.flatnonzero((states == 0) & (spans <= INSTANT))
+        return Lows(
+            self.firm,
+            starts,
+            spans,
+            np.concatenate([row[new], row[old], unstarted]),
+            np.concatenate([level[new], level[old], records[unstarted]]),
+            np.concatenate([(mass * above)[new], (mass * density)[old], np.ones(unstarted.size)]),
+            np.arange(new.sum() + old.sum() + unstarted.size) < new.sum(),
+        )
+
+    def above(self, state: int, levels: Floats) -> Floats:
+        return super().above(state, levels) * self._minimum_so_far(state, levels, FINE)[0]
+
+    def could_be_at_barrier(self, states: Indices) -> Floats:
+        return states == 0
+
+    def passing_next(self) -> Curve:
+        def mean_passing(ranks: Floats) -> Floats:
+            last = np.full(ranks.size, self.seen.size - 1)
+            lows = self.lows(last, np.zeros(ranks.size), FINE, self.firm.ridge(self.period, ranks))
+            joint = self.firm.copula.cdf(self.rank(lows.level), ranks[lows.row])
+            return lows.total(lows.weights() * self.passing(joint))
+
+        total = max(float(mean_passing(np.ones(1))[0]), NEGLIGIBLE)
+        ratio = fit_panels(lambda x: mean_passing(expit(x)) / expit(x) / total, _LOGIT_EDGES, 1e-6, most=16).curve()
+        return lambda v: v * np.maximum(ratio(logit(v)), 0.0)
+
+    def _dip(self, resolution: Resolution) -> Floats:
+        """For each state, how far below the lowest report the bridges may have dipped."""
+        longest = np.maximum.accumulate(np.diff(self.seen, prepend=self.seen[0]))
+        return resolution.reach * self.firm.volatility * np.sqrt(longest) / 2
+
+    def _minimum_so_far(self, state: int, levels: Floats, resolution: Resolution) -> tuple[Floats, Floats]:
+        """P(minimum > level), a product of bridge probabilities, and the minimum's density."""
+        first, second = self.values[:state], self.values[1 : state + 1]
+        variance = self.firm.volatility**2 * np.diff(self.seen[: state + 1])
+        record = self.records[state]
+        near = np.flatnonzero(4 * (first - record) * (second - record) < resolution.reach**2 * variance)
+        a, b, variance = first[near, None] - levels, second[near, None] - levels, variance[near, None]
+        stays = brownian.bridge_survival(a, b, variance)
+        above = stays.prod(axis=0)
+        return above, above * divide(2 * (a + b) * (1 - stays), variance * stays).sum(axis=0)
+
+
+def passing_after(earlier: Knowledge | None) -> Curve:
+    """H for the period after `earlier`. The past says nothing about a first or an independent threshold."""
+    if earlier is None or isinstance(earlier.firm.copula, Independent):
+        return np.asarray
+    return earlier.passing_next()
+
+
+def nearest_states(knowledge: Knowledge, seen: Floats) -> Indices:
+    """The states that were seen on the given dates."""
+    return np.searchsorted(knowledge.seen, seen + DATE_TOLERANCE, side="right") - 1
+
+
+def _groups(keys: Indices) -> Iterator[tuple[int, Indices]]:
+    order = np.argsort(keys, kind="stable")
+    distinct, firsts = np.unique(keys[order], return_index=True)
+    return zip(distinct.tolist(), np.split(order, firsts[1:]), strict=False)

@@ -1,0 +1,122 @@
+"""The law of the assets' minimum over the rest of a period, and of their value at its end, as weighted nodes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from infocredit import brownian
+from infocredit._validation import Flags, Floats, Indices
+from infocredit.models.random_barrier.thresholds import Firm, Resolution
+from infocredit.quadrature import Rule, divide, gauss_panels, row_sums
+
+#: Stands in for a span of 0.
+INSTANT = 1e-22
+
+
+@dataclass(frozen=True)
+class Lows:
+    """Nodes for the period's minimum, for several rows that each run `spans` years from the log values `starts`.
+
+    A node is either a new low, still to come, or an old one that will stand. `mass` is what a node carries before
+    the future is weighed: a quadrature weight, times whatever the past says about that level.
+    """
+
+    firm: Firm
+    starts: Floats
+    spans: Floats
+    row: Indices
+    level: Floats
+    mass: Floats
+    is_new: Flags
+
+    @property
+    def _motion(self) -> tuple[Floats, Floats]:
+        return self.spans[self.row], self.starts[self.row] - self.level
+
+    def weights(self) -> Floats:
+        """Probabilities that add up to 1 in each row."""
+        span, depth = self._motion
+        new, motion = self.is_new, (self.firm.log_drift, self.firm.volatility)
+        weights = self.mass.copy()
+        weights[new] *= brownian.depth_density(span[new], depth[new], *motion)
+        weights[~new] *= np.where(span[~new] > INSTANT, brownian.survival(span[~new], depth[~new], *motion), 1.0)
+        return divide(weights, self.total(weights)[self.row])
+
+    def rates(self) -> Floats:
+        """How fast each weight changes as the span grows. The hitting density moves mass from old lows to new ones."""
+        span, depth = self._motion
+        drift, volatility = self.firm.log_drift, self.firm.volatility
+        per_depth = np.exp(brownian.log_normal_density(depth, -drift * span, volatility * np.sqrt(span))) / span
+        slope = depth * (depth + drift * span) / (volatility**2 * span) - 1
+        return self.mass * per_depth * np.where(self.is_new, slope, -depth)
+
+    def only(self, nodes: Flags | Indices) -> "Lows":
+        """Some of the nodes."""
+        return replace(
+            self, row=self.row[nodes], level=self.level[nodes], mass=self.mass[nodes], is_new=self.is_new[nodes]
+        )
+
+    def at_least(self, span: float) -> "Lows":
+        """The same nodes with no span shorter than this, so that `end_values` has room."""
+        return replace(self, spans=np.maximum(self.spans, span))
+
+    def total(self, terms: Floats) -> Floats:
+        """Sums by row."""
+        return row_sums(self.row, terms, self.starts.size)
+
+    def end_values(self, resolution: Resolution, breaks: ArrayLike = (), own: Floats | None = None) -> Rule:
+        """For each node, the law of the log value at the end of the span, given that minimum.
+
+        By the reflection principle, a rise b from a new low at depth a has a density proportional to
+        (a + b) φ((a + b − mh)/σ√h); from an old low that stands it is the killed density.
+        """
+        span, depth = self._motion
+        variance = self.firm.volatility**2 * span
+        centre = self.firm.log_drift * span + np.where(self.is_new, -depth, depth)
+        low, high = brownian.normal_range(centre, np.sqrt(variance), resolution.reach)
+        node, ends, weights = gauss_panels(
+            self.level + low, self.level + high, resolution.order, pieces=resolution.pieces, breaks=breaks, own=own
+        )
+        rise, old = ends - self.level[node], ~self.is_new[node]
+        factor = depth[node] + rise
+        factor[old] = brownian.bridge_survival(depth[node[old]] + 1e-300, rise[old], variance[node[old]])
+        offset = np.square(np.minimum(centre, 0.0))
+        weights *= factor * np.exp((offset[node] - np.square(rise - centre[node])) * (0.5 / variance)[node])
+        return Rule(node, ends, weights * divide(1.0, row_sums(node, weights, depth.size))[node])
+
+
+def new_low_cuts(firm: Firm, starts: Floats, records: Floats, spans: Floats, resolution: Resolution) -> Floats:
+    """For each row, falling levels that cut the range of a low below its record into even pieces."""
+    near, far = brownian.depth_range(spans, firm.log_drift, firm.volatility, resolution.reach, starts - records)
+    shares = np.arange(resolution.pieces + 1) / resolution.pieces
+    return (starts - near)[:, None] - (far - near)[:, None] * shares
+
+
+def lows_below(
+    firm: Firm,
+    starts: Floats,
+    records: Floats,
+    spans: Floats,
+    resolution: Resolution,
+    breaks: ArrayLike = (),
+    own: Floats | None = None,
+) -> Lows:
+    """The minimum for one who knows its record so far: the record stands, or a new low falls below it."""
+    spans = np.maximum(spans, INSTANT)
+    cuts = new_low_cuts(firm, starts, records, spans, resolution)
+    lowest = np.where(spans > INSTANT, cuts[:, -1], records)
+    own = cuts if own is None else np.hstack([cuts, own])
+    row, level, mass = gauss_panels(lowest, records, resolution.order, breaks=breaks, own=own)
+    standing = np.flatnonzero((records < starts) | (lowest >= records))
+    # A span too short for floats to see counts as none.
+    spans = np.where((lowest >= records) & (records >= starts), INSTANT, spans)
+    return Lows(
+        firm,
+        starts,
+        spans,
+        np.append(row, standing),
+        np.append(level, records[standing]),
+        np.append(mass, np.ones(standing.size)),
+        np.arange(row.size + standing.size) < row.size,
+    )

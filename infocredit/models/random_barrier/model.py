@@ -1,0 +1,200 @@
+"""The model of Redeker and Wunderlich; with one threshold, that of Giesecke and Goldberg."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from infocredit import brownian, compensators
+from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, require_increasing, require_law, sequence
+from infocredit.copulas import Copula, Gumbel, Independent, require_copula
+from infocredit.forecast import Forecast
+from infocredit.models.base import random_stream
+from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario_with_default, sees_the_present
+from infocredit.models.random_barrier.forecast import HiddenBarrierForecast
+from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, ReportKnowledge, passing_after
+from infocredit.models.random_barrier.sign import HiddenBarrierSignForecast
+from infocredit.models.random_barrier.thresholds import FARTHEST_LEVEL, Firm, Threshold
+from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer, SignOnly
+from infocredit.paths import first_passage
+from infocredit.scenario import Scenario
+
+MAX_THRESHOLDS = 6
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RandomBarrier(GeometricModel):
+    """Default comes when the assets fall to a barrier that only the manager sees.
+
+    The barrier is L₁ until the first of `resets`, L₂ until the second, and so on. The thresholds are independent of the
+    assets and have the joint cdf F. With mₖ the assets' minimum in period k, survival is E[F(m₁, …, mₙ)], and observers
+    differ only in their law of those minima.
+
+    Parameters
+    ----------
+    laws
+        One to six frozen continuous scipy distributions, one for each threshold.
+    resets
+        The increasing dates on which the next threshold takes over: one fewer than the laws.
+    copula
+        `Gumbel(theta)`, `Clayton(theta)` or another `infocredit.copulas.Copula`. None makes thresholds independent.
+    """
+
+    laws: Any
+    resets: Any = ()
+    copula: Copula | None = None
+
+    observers = (Manager, CInvestor, DInvestor, Delayed, SignOnly)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.laws, str) or not np.iterable(self.laws):
+            raise TypeError(f"laws must be a list of distributions such as [stats.beta(2, 2)], got {self.laws!r}")
+        self._set("laws", tuple(self.laws))
+        if not 1 <= len(self.laws) <= MAX_THRESHOLDS:
+            raise ValueError(f"laws must hold 1 to {MAX_THRESHOLDS} distributions, got {len(self.laws)}")
+        for index, law in enumerate(self.laws):
+            require_law(f"laws[{index}]", law)
+        resets = sequence("resets", self.resets, above=0, at_most=MAX_YEARS)
+        require_increasing("resets", resets)
+        if resets.size != len(self.laws) - 1:
+            raise ValueError(f"resets must hold one date fewer than the {len(self.laws)} laws, got {resets.size}")
+        if np.diff(resets, prepend=0.0).min(initial=1.0) < 1e-6:
+            raise ValueError(f"resets must be at least 1e-06 years apart, and from 0, got {resets.tolist()}")
+        self._set("resets", tuple(resets.tolist()))
+        if self.copula is not None:
+            require_copula(self.copula, len(self.laws))
+        if not self._alive_at_start > 1e-12:
+            raise ValueError(
+                f"laws[0] must give the first threshold a chance to lie below the value, {self.value:g}, "
+                f"but its mass there is {self._alive_at_start:.3g}"
+            )
+
+    @property
+    def _atoms(self) -> tuple[float, ...]:
+        return self.resets
+
+    @cached_property
+    def _alive_at_start(self) -> float:
+        with np.errstate(all="ignore"):
+            return float(self.laws[0].cdf(self.value))
+
+    @cached_property
+    def _firm(self) -> Firm:
+        thresholds = tuple(Threshold(law, self.value) for law in self.laws)
+        return Firm(self._log_drift, self.volatility, np.array([0.0, *self.resets]), thresholds, self._copula)
+
+    @property
+    def _copula(self) -> Copula:
+        return Independent() if self.copula in (None, Gumbel(1)) else self.copula
+
+    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
+        super()._check_observer(observer, scenario)
+        if isinstance(observer, SignOnly) and self.resets:
+            raise ValueError(
+                "observer SignOnly needs a RandomBarrier without resets; "
+                "with resets its observers are Manager, CInvestor, DInvestor, Delayed"
+            )
+        if isinstance(observer, Manager):
+            self._check_barrier(scenario)
+        if isinstance(observer, DInvestor):
+            resets = np.array([date for date in self.resets if date <= scenario.horizon + DATE_TOLERANCE])
+            missing = ", ".join(f"{date:g}" for date in resets[resets - observer.last_seen(resets) > DATE_TOLERANCE])
+            if missing:
+                raise ValueError(f"observer {observer!r} needs a report on each reset date: add {missing} to its dates")
+
+    def _check_barrier(self, scenario: Scenario) -> None:
+        if scenario.barrier is None:
+            raise ValueError(
+                "the Manager sees the barrier, so scenario needs one: Scenario(times, values, barrier=...)"
+            )
+        changes = scenario.times[1:][np.diff(scenario.barrier) != 0]
+        stray = changes[np.abs(changes[:, None] - np.array(self.resets)).min(axis=1, initial=1.0) > DATE_TOLERANCE]
+        if stray.size:
+            raise ValueError(
+                f"scenario's barrier may change on the resets {list(self.resets)} only, not at {stray[0]:g}"
+            )
+
+    def _default_time(self, scenario: Scenario) -> float:
+        if scenario.barrier is None:
+            return math.inf
+        return first_passage(scenario.times, scenario.values, scenario.barrier)
+
+    def _simulate(self, grid: Floats, seed: int) -> Scenario:
+        times, values = self._draw_path(grid, seed, self.resets)
+        uniforms = 1 - random_stream(seed, BARRIER_STREAM).random(MAX_THRESHOLDS)
+        ranks = [uniforms[0] * self._alive_at_start]
+        for uniform in uniforms[1 : len(self.laws)]:
+            ranks.append(self._next_rank(ranks, uniform))
+        thresholds = np.array([law.ppf(rank) for law, rank in zip(self.laws, ranks, strict=True)])
+        thresholds[0] = min(thresholds[0], math.nextafter(self.value, 0.0))
+        return scenario_with_default(times, values, thresholds[np.searchsorted(self.resets, times, side="right")])
+
+    def _next_rank(self, known: list[float], uniform: float) -> float:
+        """Invert the copula's conditional cdf, by narrowing a bracket for the rank's logit."""
+        low, high = -40.0, 36.0
+        for _ in range(5):
+            logits = np.linspace(low, high, 129)
+            index = np.clip(np.searchsorted(self._copula.conditional_cdf(known, expit(logits)), uniform), 1, 128)
+            low, high = logits[index - 1], logits[index]
+        return float(expit((low + high) / 2))
+
+    def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
+        if isinstance(observer, SignOnly):
+            return HiddenBarrierSignForecast(self._firm, scenario, times, fine=fine)
+        seen = observer.last_seen(times)
+        knowledge = self._knowledge(observer, scenario, seen)
+        return HiddenBarrierForecast(self._firm, self.value, knowledge, times, seen, fine=fine)
+
+    def _knowledge(self, observer: Observer, scenario: Scenario, seen: Floats) -> list[Knowledge]:
+        """What the observer knows in each period so far, on the dates `seen` and at the period's end."""
+        firm, periods = self._firm, self._firm.period(seen)
+        knowledge: list[Knowledge] = []
+        for period in range(periods.max() + 1):
+            start = firm.starts[period]
+            dates = np.maximum(seen[periods == period], start)
+            if period < periods.max():
+                dates = np.append(dates, firm.starts[period + 1])
+            if isinstance(observer, DInvestor):
+                reports = observer.report_dates(dates.max())
+                dates = np.append(start, reports[reports > start + DATE_TOLERANCE])
+            dates = np.unique(dates)
+            values = self._levels(scenario.value_at(dates))
+            if isinstance(observer, Manager):
+                barriers = scenario.barrier_at(firm.starts[: period + 1])
+                ranks = [float(law.cdf(barrier)) for law, barrier in zip(self.laws, barriers, strict=False)]
+                later = partial(firm.copula.conditional_cdf, ranks)
+                level = np.full(dates.size, self._levels(barriers)[-1])
+                knowledge.append(ManagerKnowledge(firm, period, later, dates, np.maximum(values, level + 1e-15), level))
+                continue
+            passing = passing_after(knowledge[-1] if knowledge else None)
+            if isinstance(observer, DInvestor):
+                knowledge.append(ReportKnowledge(firm, period, passing, dates, values, np.minimum.accumulate(values)))
+            else:
+                records = self._levels(scenario.running_minimum(self.resets[:period], dates))
+                knowledge.append(Knowledge(firm, period, passing, dates, values, records))
+        return knowledge
+
+    def _levels(self, amounts: Floats) -> Floats:
+        return np.maximum(brownian.safe_log(amounts / self.value), -FARTHEST_LEVEL)
+
+    def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
+        if not sees_the_present(observer):
+            return self._surprise(observer, scenario, times)
+        jumps = compensators.atom_jumps(partial(self._forecast, observer, scenario, fine=False), self.resets, times)
+        if isinstance(observer, Manager):
+            on_reset = any(abs(default_time - date) <= DATE_TOLERANCE for date in self.resets)
+            return jumps + compensators.jump_at(default_time, float(not on_reset), times)
+        return jumps + self._staircase(scenario, times)
+
+    def _staircase(self, scenario: Scenario, times: Floats) -> Floats:
+        """Between resets the C-investor's compensator grows with −ln F(running minimum)."""
+        starts = self._firm.starts[self._firm.starts <= times[-1] + DATE_TOLERANCE]
+        growth = np.zeros(times.size)
+        for known in self._knowledge(CInvestor(), scenario, np.append(starts, times)):
+            passing = np.maximum(known.passing(known.rank(known.records)), 1e-300)
+            growth += np.interp(times, known.seen, np.log(passing[0] / passing))
+        return growth

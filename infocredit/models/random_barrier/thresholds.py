@@ -1,0 +1,101 @@
+"""The thresholds' laws, in the form that the integrals need. A level is ln(barrier/starting value)."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from infocredit._validation import DATE_TOLERANCE, Floats, Indices
+from infocredit.copulas import Copula
+from infocredit.piecewise import Curve, Panels, fit_panels
+
+#: No level lies further from 0: its exponential is still a float.
+FARTHEST_LEVEL = 600.0
+#: Probabilities below this count as 0.
+NEGLIGIBLE = 1e-20
+
+
+class Resolution(NamedTuple):
+    """How finely to integrate: Gauss nodes a panel, panels a normal density, its reach, and the fit of a law."""
+
+    order: int
+    pieces: int
+    reach: float
+    tolerance: float
+
+
+FINE = Resolution(order=8, pieces=3, reach=6.5, tolerance=1e-7)
+QUICK = Resolution(order=6, pieces=2, reach=4.8, tolerance=1e-4)
+
+
+class Threshold:
+    """One threshold's law. Its cdf is held as a piecewise polynomial, which is quick however slow scipy's is."""
+
+    def __init__(self, law: Any, value: float) -> None:
+        self._law, self._value = law, value
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # scipy may be unsure of a far tail; the fit finds the rest by itself
+            ends = np.log(np.maximum(law.ppf([NEGLIGIBLE, 1 - 1e-14]), 0.0) / value)
+            low, high = np.clip(np.where(np.isnan(ends), [-np.inf, np.inf], ends), -FARTHEST_LEVEL, FARTHEST_LEVEL)
+            low = min(low, high - 1e-12)
+            powers = 3.0 ** np.arange(1, 6)
+            steps = np.concatenate([-powers, [0.0], powers])
+            self._seeds = np.concatenate([[low], steps[(steps > low) & (steps < high)], [high]])
+            self._panels: Panels = fit_panels(self._exact_rank, self._seeds, 1e-9, floor=NEGLIGIBLE, depth=40)
+        self._curve = self._panels.curve()
+        self.lowest, self.highest = float(low), float(high)
+
+    def _exact_rank(self, levels: Floats) -> Floats:
+        return np.nan_to_num(self._law.cdf(self._value * np.exp(levels)))
+
+    def rank(self, levels: Floats) -> Floats:
+        """P(threshold ≤ level)."""
+        return np.clip(self._curve(levels), 0.0, 1.0)
+
+    def density(self, levels: Floats) -> Floats:
+        """The density of the level."""
+        barriers = self._value * np.exp(levels)
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(self._law.pdf(barriers) * barriers, posinf=0.0)
+
+    def level(self, ranks: Floats) -> Floats:
+        """Roughly the inverse of `rank`: good enough to place the edge of a panel."""
+        return np.interp(ranks, *self._quantiles)
+
+    def breaks(self, passing: Curve, resolution: Resolution) -> Floats:
+        """Levels that cut passing(rank(level)) into smooth pieces."""
+        return fit_panels(lambda y: passing(self.rank(y)), self._seeds, resolution.tolerance, floor=1e-12).edges
+
+    @cached_property
+    def _quantiles(self) -> tuple[Floats, Floats]:
+        edges = self._panels.edges
+        levels = np.interp(np.arange(0, edges.size - 0.99, 1 / 64), np.arange(edges.size), edges)
+        return np.maximum.accumulate(self.rank(levels)), levels
+
+
+@dataclass(frozen=True)
+class Firm:
+    """A `RandomBarrier` on the log scale. Period k starts on `starts[k]` and has `thresholds[k]`."""
+
+    log_drift: float
+    volatility: float
+    starts: Floats
+    thresholds: tuple[Threshold, ...]
+    copula: Copula
+
+    def period(self, dates: Floats) -> Indices:
+        """A reset date belongs to the period that it starts."""
+        return np.searchsorted(self.starts, dates + DATE_TOLERANCE, side="right") - 1
+
+    @cached_property
+    def sharpness(self) -> float:
+        """About the θ of a Gumbel copula that is as close to C(u, v) = min(u, v) as this one."""
+        return 0.24 / max(0.5 - float(self.copula.cdf(np.array(0.5), np.array(0.5))), 1e-3)
+
+    def ridge(self, period: int, ranks: Floats) -> Floats:
+        """For each rank, the levels of a period's threshold around which a sharp copula bends."""
+        if self.sharpness < 3:
+            return np.empty((ranks.size, 0))
+        return self.thresholds[period].level(ranks[:, None] * np.exp(np.array([-2, 0, 2]) / self.sharpness))
