@@ -1,0 +1,103 @@
+"""A path of cash, for unit volatility, with the dates that decide default drawn from its Brownian bridges.
+
+Looking only at a grid would join spells that a hidden zero separates, and so bring distress too early.
+"""
+
+import math
+
+import numpy as np
+
+from infocredit._validation import Flags, Floats
+from infocredit.models.base import MAX_STEPS, random_stream
+from infocredit.models.cash_balance.distress import distress_time
+
+_STEPS, _ZERO_NORMALS, _ZERO_UNIFORMS, _DEFICIT, _DEFAULT, _HALVINGS = range(6)
+_STEPS_PER_GRACE = 16
+_CLEARANCE = 1e-6  # of a step: an extra point stays a date of its own
+
+
+def draw_cash(grid: Floats, seed: int, grace: float) -> tuple[Floats, Floats]:
+    """Times and cash on the grid, at the first and last zero of each step, at τ_α and at default."""
+    moves = np.sqrt(np.diff(grid)) * random_stream(seed, _STEPS).standard_normal(grid.size - 1)
+    times, cash = _with_zeros(*_refined(grid, np.append(0.0, np.cumsum(moves)), seed, grace), seed)
+    onset = distress_time(times, cash, grace)
+    if onset >= times[-1]:
+        return times, cash
+    times, cash = _with_deficit(times, cash, seed, onset)
+    return _with_default(times, cash, seed, int(np.searchsorted(times, onset)))
+
+
+def _refined(times: Floats, cash: Floats, seed: int, grace: float) -> tuple[Floats, Floats]:
+    """Halve the steps until none could hide a spell that matters."""
+    halvings = max(0, math.ceil(math.log2(times[1] * _STEPS_PER_GRACE / grace)))
+    if (times.size - 1) * 2**halvings > MAX_STEPS:
+        raise ValueError(
+            f"grace={grace:g} needs {_STEPS_PER_GRACE} steps or more for each grace period, which over "
+            f"horizon={times[-1]:g} is past the limit of {MAX_STEPS:,} steps"
+        )
+    for level in range(halvings):
+        spans, places = np.diff(times), np.arange(1, times.size)
+        noise = np.sqrt(spans) / 2 * random_stream(seed, _HALVINGS + level).standard_normal(spans.size)
+        times = np.insert(times, places, times[:-1] + spans / 2)
+        cash = np.insert(cash, places, (cash[:-1] + cash[1:]) / 2 + noise)
+    return times, cash
+
+
+def _with_zeros(times: Floats, cash: Floats, seed: int) -> tuple[Floats, Floats]:
+    """Add the first and last zero of each step that has any. The tiny spells between the two are drawn flat."""
+    spans = np.diff(times)
+    normals = random_stream(seed, _ZERO_NORMALS).standard_normal((spans.size, 2))
+    uniforms = random_stream(seed, _ZERO_UNIFORMS).random((spans.size, 2))
+    start, end = cash[:-1] / np.sqrt(spans), cash[1:] / np.sqrt(spans)
+    first = _passage_share(start, end, normals[:, 0], uniforms[:, 1])
+    # Read backwards, the rest of the step is a bridge from its end to zero.
+    last = 1 - (1 - first) * _passage_share(end / np.sqrt(1 - first), 0 * end, normals[:, 1], uniforms[:, 1])
+    first[0] = 0.0
+    touched = _touches(start, end, uniforms[:, 0])
+    zeros = times[:-1][touched] + np.array([first[touched], last[touched]]) * spans[touched]
+    return _merged(times, cash, zeros.ravel(), 0.0)
+
+
+def _with_deficit(times: Floats, cash: Floats, seed: int, onset: float) -> tuple[Floats, Floats]:
+    """Add the cash at τ_α. A bridge that avoids zero is the length of a bridge in three dimensions."""
+    end = int(np.searchsorted(times, onset))
+    span = times[end] - times[end - 1]
+    share, before, after = (onset - times[end - 1]) / span, -cash[end - 1], -cash[end]
+    stream = random_stream(seed, _DEFICIT)
+    pull = max(before * after / span, 1e-12)
+    cosine = max(1 + math.log1p(stream.random() * math.expm1(-2 * pull)) / pull, -1.0)  # between the two ends
+    mean = np.array([(1 - share) * before + share * after * cosine, share * after * math.sqrt(1 - cosine**2), 0.0])
+    point = mean + math.sqrt(span * share * (1 - share)) * stream.standard_normal(3)
+    return _merged(times, cash, np.array([onset]), -float(np.linalg.norm(point)))
+
+
+def _with_default(times: Floats, cash: Floats, seed: int, onset: int) -> tuple[Floats, Floats]:
+    """Add the first passage to twice the deficit at the point `onset`."""
+    level, spans = 2 * cash[onset], np.diff(times[onset:])
+    start, end = (cash[onset:-1] - level) / np.sqrt(spans), (cash[onset + 1 :] - level) / np.sqrt(spans)
+    stream = random_stream(seed, _DEFAULT)
+    normal, uniform = stream.standard_normal(1), stream.random(1)
+    step = np.flatnonzero(_touches(start, end, stream.random(spans.size)))[:1]
+    date = times[onset + step] + spans[step] * _passage_share(start[step], end[step], normal, uniform)
+    return _merged(times, cash, date, level)
+
+
+def _touches(start: Floats, end: Floats, uniform: Floats) -> Flags:
+    """Whether a standard bridge over one unit of time meets zero."""
+    return uniform < np.exp(-2 * np.maximum(start * end, 0.0))
+
+
+def _passage_share(start: Floats, end: Floats, normal: Floats, uniform: Floats) -> Floats:
+    """When it first does so, given that it does.
+
+    For that date s, s/(1 − s) is inverse Gaussian, drawn as by Michael, Schucany and Haas.
+    """
+    product, square = np.abs(start * end), np.maximum(normal**2, 1e-300)
+    root = product + square / 2 + np.sqrt(square * (square / 4 + product))
+    share = np.where(uniform * (root + product) <= root, start**2 / (start**2 + root), root / (root + end**2))
+    return np.clip(share, _CLEARANCE, 1 - _CLEARANCE)
+
+
+def _merged(times: Floats, cash: Floats, dates: Floats, value: float) -> tuple[Floats, Floats]:
+    merged, first = np.unique(np.append(times, dates), return_index=True)
+    return merged, np.append(cash, np.full(dates.size, value))[first]

@@ -1,0 +1,267 @@
+"""Owners who choose when to default, on late news.
+
+After Lindset, Lund and Persson, "Credit Risk and Asymmetric Information: A Simplified Approach".
+The paper's V, m and l are our value, equity lag d and lag ℓ.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr, ndtr
+
+from infocredit import brownian, compensators, pricing
+from infocredit._validation import DATE_TOLERANCE, MAX_POINTS, MAX_YEARS, Floats, numbers
+from infocredit.brownian import Numbers
+from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
+from infocredit.models.geometric import GeometricModel, scenario_with_default
+from infocredit.models.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.observers import Delayed, Manager, Observer
+from infocredit.paths import first_passage
+from infocredit.scenario import Scenario
+
+
+class Policy(NamedTuple):
+    """The level at which the owners give up, and what they expect to be paid when they do."""
+
+    barrier: Floats
+    wild_card: Floats
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Leland(GeometricModel):
+    """Equityholders see the assets `equity_lag` years late, and default when what they see falls to `barrier`.
+
+    They choose that barrier W to maximise the value of equity. `Manager` stands for them, and `Delayed(lag)` for
+    bondholders whose news is at least as old. Only bondholders with older news have an intensity.
+
+    Parameters
+    ----------
+    rate
+        The riskless rate r, above the drift μ.
+    payout
+        The share δ of the assets paid out each year, so that a debt-free firm is worth k = δ/(r − μ) times its assets.
+    tax
+        The rate θ at which coupons are deducted from tax.
+    bankruptcy_cost
+        The share α of the firm that liquidation destroys.
+    coupon
+        The yearly coupon C on perpetual debt.
+    debt_ratio
+        The debt's face value as a multiple of the barrier.
+    equity_lag
+        The age d of the equityholders' news, in years.
+    """
+
+    rate: float
+    payout: float
+    tax: float
+    bankruptcy_cost: float
+    coupon: float
+    debt_ratio: float
+    equity_lag: float = 0.0
+
+    observers = (Manager, Delayed)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_number("rate", at_least=1e-9, at_most=100)
+        self._require_number("payout", above=0, at_most=100)
+        self._require_number("tax", at_least=0, below=1)
+        self._require_number("bankruptcy_cost", at_least=0, at_most=1)
+        self._require_number("coupon", above=0)
+        self._require_number("debt_ratio", above=0)
+        self._require_number("equity_lag", at_least=0, at_most=MAX_YEARS)
+        if self.drift >= self.rate:
+            raise ValueError(
+                f"drift must be below the rate, {self.rate:g}, or the payouts have no finite value; got {self.drift:g}"
+            )
+        if self.equity_lag == 0 and self._salvage >= self.debt_ratio:
+            raise ValueError(
+                f"debt_ratio must be above (1 − bankruptcy_cost)·payout/(rate − drift) = {self._salvage:.6g}, "
+                f"or default would pay the owners; got {self.debt_ratio:g}"
+            )
+        if math.isnan(self.barrier):
+            raise ValueError(
+                f"equity_lag={self.equity_lag:g} is too long for this firm: the wild card would always be worth more "
+                "than carrying on, so no barrier exists. Shorten it, or raise bankruptcy_cost or debt_ratio"
+            )
+        if not 1e-200 * self.value < self.barrier < self.value:
+            raise ValueError(
+                f"value must be above the barrier at which the owners default, {self.barrier:.6g} (and within a "
+                f"factor of 1e200), got {self.value:g}. A lower coupon lowers the barrier"
+            )
+
+    @cached_property
+    def barrier(self) -> float:
+        """W, the level of the assets, as the equityholders see them, at which they default."""
+        return float(self._policy(self.equity_lag, self.volatility).barrier)
+
+    @cached_property
+    def wild_card(self) -> float:
+        """What the equityholders expect from a liquidation: the assets may have recovered since they last looked."""
+        return float(self._policy(self.equity_lag, self.volatility).wild_card)
+
+    def equity(self, value: ArrayLike) -> Any:
+        """The equity's worth when the equityholders see `value`: kv − c + (wild card − kW + c)(v/W)^γ.
+
+        Below the barrier they default at once, and it is the wild card at that value.
+        """
+        seen = numbers("value", value, at_least=0)
+        k, c, height = self._unlevered, self._coupons, brownian.safe_log(seen) - math.log(self.barrier)
+        until_default = np.exp(self._exponent(self.volatility) * np.maximum(height, 0.0))
+        carrying_on = k * seen - c + (self.wild_card - k * self.barrier + c) * until_default
+        assets, debt = self._call_legs(self.equity_lag, self.volatility, np.minimum(height, 0.0))
+        worth = np.maximum(np.where(height > 0, carrying_on, self.barrier * (assets - debt)), 0.0)
+        return worth if worth.ndim else float(worth)
+
+    def policy(self, equity_lag: ArrayLike, volatility: ArrayLike) -> Policy:
+        """This firm's `barrier` and `wild_card` at other lags and volatilities, as arrays that broadcast.
+
+        Both are NaN where no barrier exists.
+        """
+        lags = numbers("equity_lag", equity_lag, at_least=0, at_most=MAX_YEARS)
+        volatilities = numbers("volatility", volatility, at_least=1e-6, at_most=100)
+        try:
+            fits = np.broadcast(lags, volatilities).size <= MAX_POINTS
+        except ValueError:
+            fits = False
+        if not fits:
+            raise ValueError(
+                f"equity_lag and volatility must broadcast to at most {MAX_POINTS:,} pairs, "
+                f"got shapes {lags.shape} and {volatilities.shape}"
+            )
+        return self._policy(lags, volatilities)
+
+    def has_intensity(self, observer: Observer) -> bool:
+        return self._lag_of(observer) > self.equity_lag + DATE_TOLERANCE
+
+    @property
+    def _unlevered(self) -> float:
+        """k = δ/(r − μ), the value of all future payouts for each unit of assets."""
+        return self.payout / (self.rate - self.drift)
+
+    @property
+    def _salvage(self) -> float:
+        """k(1 − α), what liquidation raises for each unit of assets."""
+        return self._unlevered * (1 - self.bankruptcy_cost)
+
+    @property
+    def _coupons(self) -> float:
+        """c = (1 − θ)C/r, the cost after tax of paying the coupon for ever."""
+        return (1 - self.tax) * self.coupon / self.rate
+
+    def _exponent(self, volatility: Numbers) -> Floats:
+        """γ, the negative root of ½σ²γ(γ − 1) + μγ = r, in whichever form does not cancel."""
+        log_drift = self.drift - volatility**2 / 2
+        total = np.abs(log_drift) + np.sqrt(log_drift**2 + 2 * self.rate * volatility**2)
+        return -np.where(log_drift > 0, total / volatility**2, 2 * self.rate / total)
+
+    def _call_legs(self, lag: Numbers, volatility: Numbers, height: Numbers = 0.0) -> tuple[Floats, Floats]:
+        """K and Q, for each unit of barrier. The wild card is a call on the salvage, struck at the debt: W(K − Q).
+
+        `height` is ln(v/W) for the value v that the owners see as they default.
+        """
+        deviation = np.maximum(volatility * np.sqrt(lag), 1e-100)
+        log_forward = brownian.safe_log(self._salvage) + height + self.drift * lag
+        z = (log_forward - math.log(self.debt_ratio)) / deviation + deviation / 2
+        return np.exp(np.minimum(log_forward + log_ndtr(z), 700.0)), self.debt_ratio * ndtr(z - deviation)
+
+    def _policy(self, lag: Numbers, volatility: Numbers) -> Policy:
+        """Value matching and smooth pasting give W = gc/(k − K + gQ), with g = γ/(γ − 1)."""
+        gamma = self._exponent(volatility)
+        g = gamma / (gamma - 1)
+        assets, debt = self._call_legs(lag, volatility)
+        denominator = self._unlevered - assets + g * debt
+        exists = (denominator > 0) & ((lag > 0) | (self._salvage < self.debt_ratio))
+        barrier = g * self._coupons / np.where(exists, denominator, np.nan)
+        return Policy(barrier, barrier * np.maximum(assets - debt, 0.0))
+
+    def _lag_of(self, observer: Observer) -> float:
+        return max(observer.lag, self.equity_lag) if isinstance(observer, Delayed) else self.equity_lag
+
+    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
+        super()._check_observer(observer, scenario)
+        if isinstance(observer, Delayed) and observer.lag < self.equity_lag - DATE_TOLERANCE:
+            raise ValueError(
+                f"lag must be at least equity_lag, {self.equity_lag:g}, since bondholders cannot know more than "
+                f"the owners; got {observer.lag:g}"
+            )
+
+    def _default_time(self, scenario: Scenario) -> float:
+        date = first_passage(scenario.times, scenario.values, self.barrier) + self.equity_lag
+        return date if date <= scenario.horizon + DATE_TOLERANCE else math.inf
+
+    def _simulate(self, grid: Floats, seed: int) -> Scenario:
+        path = scenario_with_default(*self._draw_path(grid, seed), self.barrier)
+        default_time = self._default_time(path)
+        times = np.union1d(path.times, [min(default_time, path.horizon)])
+        return Scenario(times, path.value_at(times), self.barrier, default_time)
+
+    def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
+        seen = np.maximum(times - self._lag_of(observer), 0.0)
+        gaps = log_gaps(scenario.value_at(seen), self.barrier)
+        watched = np.maximum(times - self.equity_lag, 0.0)
+        passage = KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, watched, seen, gaps)
+        return _LateForecast(passage, times, self.equity_lag)
+
+    def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
+        if not self.has_intensity(observer):
+            return compensators.jump_at(default_time, 1.0, times)
+        return self._surprise(observer, scenario, times)
+
+
+@dataclass(frozen=True)
+class _LateForecast(Forecast):
+    """Default is a first `passage`, `delay` years on: survival is Ψ((T − d − u)⁺, a)/Ψ((t − d − u)⁺, a)."""
+
+    passage: KnownBarrierForecast
+    times: Floats
+    delay: float
+
+    def log_survival(self, maturities: Floats) -> Floats:
+        return self.passage.log_survival(maturities - self.delay)
+
+    def intensity(self) -> Floats:
+        return self.passage.intensity()
+
+    def hidden(self) -> Hidden | None:
+        t = float(self.times[0])
+        if min(self.delay, t) <= DATE_TOLERANCE:
+            return self.passage.hidden()
+        heights = np.linspace(*self._range(t, 5.0), HIDDEN_POINTS)
+        values = self.passage.barrier * np.exp(heights)
+        return Hidden(values, self._density(heights, t) / values, "value")
+
+    def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
+        if min(self.delay, maturity) <= DATE_TOLERANCE:
+            return self.passage.expected_payoff(payoff, maturity)
+        volatility, level = self.passage.volatility, math.log(self.passage.barrier)
+        low, high = self._range(maturity, 9.0 + 2 * volatility * math.sqrt(sum(self._spans(maturity))))
+        near_barrier = level + self.passage.log_drift * self.delay + volatility * self.delay**0.5 * np.arange(-6, 7, 2)
+        return pricing.expected_payoff(
+            payoff, lambda logs: self._density(logs - level, maturity), level + low, level + high, near_barrier
+        )
+
+    def _spans(self, date: float) -> tuple[float, float]:
+        """From the last sight to `date`: the years in which a passage would by then be fatal, and the rest."""
+        return max(date - self.delay - float(self.passage.seen[0]), 0.0), min(self.delay, date)
+
+    def _range(self, date: float, reach: float) -> tuple[float, float]:
+        """The log heights above the barrier, or below it, that a survivor may have on `date`."""
+        passage, (watched, free) = self.passage, self._spans(date)
+        low, high = passage._range(watched, reach)
+        shift, width = passage.log_drift * free, reach * passage.volatility * math.sqrt(free)
+        return max(low + shift - width, -300.0), min(high + shift + width, 300.0)
+
+    def _density(self, heights: Floats, date: float) -> Floats:
+        """The density of the true log height on `date`, on the event that the firm is then alive."""
+        passage, (watched, free) = self.passage, self._spans(date)
+        gap, span, volatility = passage.gaps[0], watched + free, passage.volatility
+        log_free = brownian.log_normal_density(heights, gap + passage.log_drift * span, volatility * math.sqrt(span))
+        # A bridge to the height z is a time-changed Brownian motion with drift z/span, so Ψ says if it stays positive.
+        log_clear = brownian.log_survival(watched * span / free, gap, cast(float, heights / span), volatility)
+        return np.exp(log_free + log_clear - passage._log_survival_so_far[0])
