@@ -31,7 +31,7 @@ def test_it_opens_on_five_clearly_different_odds(widget):
     odds = [widget.model.belief(observer, scenario, widget["t"]).survival(3.0) for observer in observers]
     assert np.diff(np.sort(odds)).min() > 0.05
     assert all(f"{chance:.0%}" in widget.sentence for chance in odds)
-    assert names(widget, "survival") >= set(NAMES) <= names(widget, "intensity")
+    assert set(NAMES) <= names(widget, "survival") & names(widget, "intensity")
     assert "No intensity exists for the manager or the C-investor" in widget.plots["intensity"].note
 
 

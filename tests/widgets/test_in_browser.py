@@ -122,8 +122,8 @@ def test_a_round_of_the_game_in_jupyterlab(in_lab):
     view = in_lab("infocredit_widgets.ForecastGame()")
     view.wait_for_plots(3)
     view.move_slider("Your chance")
-    view.root.get_by_role("button", name="Lock in").press("Enter")
+    view.root.get_by_role("button", name="Lock in").press("Space")
     expect(view.root.locator(".ic-sentence")).to_contain_text("Brier scores after round 1")
-    view.root.get_by_role("button", name="Next firm").press("Enter")
+    view.root.get_by_role("button", name="Next firm").press("Space")
     expect(view.root.locator(".ic-sentence")).to_contain_text("Round 2")
     assert view.errors() == []

@@ -15,6 +15,7 @@ from .base import (
     Numbers,
     Plot,
     Points,
+    Switch,
     TimelineWidget,
     Watcher,
     computed,
@@ -23,24 +24,14 @@ from .base import (
     years,
 )
 from .base.plots import Array
-from .base.sight import barrier_layers, path_layers, seen_layers
-from .five_observers import OBSERVERS, FiveObservers, beta_law, firm_settings
-from .styles import PATH
+from .base.sight import barrier_layers, path_layers, reports_layer, spells_layer
+from .five_observers import OBSERVERS, FiveObservers, firm_settings
+from .styles import PATH, style_of
+from .thresholds import paper_firm, uniform_firm
 
 STROKES = 120  # a path shaped by hand has this many straight pieces
 HANDLES = slice(12, None, 12)
 LOWEST, HIGHEST = 1e-3, 1e3  # its limits, as shares of the starting value
-
-
-def _paper_firm() -> ic.RandomBarrier:
-    from scipy import stats
-
-    laws = [stats.beta(2, 2), stats.expon(scale=1.5)]
-    return ic.RandomBarrier(value=1.0, drift=0.05, volatility=0.8, resets=[1.0], laws=laws, copula=ic.Gumbel(2))
-
-
-def _uniform_firm() -> ic.RandomBarrier:
-    return ic.RandomBarrier(value=1.0, drift=0.05, volatility=0.8, laws=[beta_law(0.5, 0, 1.0)])
 
 
 class CompareWidget(FiveObservers, TimelineWidget):
@@ -53,7 +44,7 @@ class CompareWidget(FiveObservers, TimelineWidget):
     title = "One firm, five observers"
     settings = [
         *firm_settings("main"),
-        *timeline_settings(seed=1, t=2.0, maturity=3.0, reveal=True),
+        *timeline_settings(seed=309, t=1.95, maturity=3.0, reveal=True),
         Choice(
             "see_as",
             "",
@@ -68,17 +59,18 @@ class CompareWidget(FiveObservers, TimelineWidget):
             place="bar",
             help="Shape the firm's history by hand",
         ),
+        Switch("all_compensators", "Everyone's compensator", place="more"),
         Numbers("sketch", LOWEST, HIGHEST, most=STROKES),
     ]
     presets = {
         "A near miss": {},
-        "A default that few saw coming": {"seed": 2},
+        "A default that few saw coming": {"seed": 513, "t": 2.4},
         "Almost no secrets": {"sharpness": 60, "reports": 24, "lag": 0.05},
         "A known barrier (Black–Cox)": {
             "model": lambda: ic.BlackCox(value=100.0, drift=0.05, volatility=0.3, barrier=60.0)
         },
-        "Redeker–Wunderlich: a reset": {"model": _paper_firm, "maturity": 2.0, "t": 0.6, "reports": 4, "lag": 0.25},
-        "Redeker–Wunderlich: uniform barrier": {"model": _uniform_firm, "maturity": 5.0, "t": 3.0, "reports": 0.4},
+        "Redeker–Wunderlich: a reset": {"model": paper_firm, "maturity": 2.0, "t": 0.6, "reports": 4, "lag": 0.25},
+        "Redeker–Wunderlich: uniform barrier": {"model": uniform_firm, "maturity": 5.0, "t": 3.0, "reports": 0.4},
     }
 
     def set(self, **values: Any) -> None:
@@ -95,6 +87,9 @@ class CompareWidget(FiveObservers, TimelineWidget):
             else Watcher(watcher.observer, style=watcher.style.but(opacity=0.3))
             for key, watcher in self.observers().items()
         ]
+
+    def date_count(self, watcher: Watcher) -> int:
+        return 151 if isinstance(watcher.observer, ic.SignOnly) else 301  # about a date to two pixels, or to four
 
     # The history, simulated or shaped by hand
 
@@ -142,15 +137,14 @@ class CompareWidget(FiveObservers, TimelineWidget):
     @computed
     def _path_layers(self) -> list[Layer]:
         scenario, observers = self.scenario(), self.observers()
-        if self["see_as"] != "all":
-            layers = self.sight_layers(self.observer(self["see_as"]).observer)
+        if self["see_as"] == "all":
+            faint = style_of(ic.SignOnly).but(opacity=0.45)
+            layers = [spells_layer(scenario.times, scenario.values, faint)] if "sign" in observers else []
+            layers += barrier_layers(scenario) if self["reveal"] else self.prior_layers()
+            layers += [*path_layers(scenario), reports_layer(observers["d"].observer, scenario)]
         else:
-            layers = seen_layers(ic.SignOnly(), scenario)[:1] if "sign" in observers else []
-            layers = [replace(layer, style=layer.style.but(opacity=0.45)) for layer in layers]  # type: ignore
-            layers += barrier_layers(scenario) if self["reveal"] else []
-            layers += path_layers(scenario) + seen_layers(observers["d"].observer, scenario)[1:]
-        if self["see_as"] not in ("all", "manager") or not self["reveal"] and self["see_as"] == "all":
-            layers = self.prior_layers() + layers
+            layers = [] if self["see_as"] == "manager" else list(self.prior_layers())
+            layers += self.sight_layers(self.observer(self["see_as"]).observer)
         if self["path"] != "simulated":
             dates, values = self._sketch()
             layers.append(
@@ -167,14 +161,30 @@ class CompareWidget(FiveObservers, TimelineWidget):
         note = "Hold the mouse button down and sweep across the plot." if self["path"] == "draw" else ""
         return self.time_plot(title, replace(self.value_axis, low=0.0), self._path_layers(), note=note)
 
+    def _intensity_plot(self) -> Plot:
+        """Default rates soar near the barrier. They are drawn thin, and the true intensities set the scale."""
+        plot = self.intensity_plot(compensators=False)
+        rates = {watcher.name: watcher.style for watcher in self.watchers() if not self.has_intensity(watcher)}
+        if len(rates) == len(self.watchers()):
+            return plot
+        layers = [
+            replace(layer, style=rates[layer.name].but(width=1.0), fit=False, legend=False)
+            if isinstance(layer, Line) and layer.name in rates
+            else layer
+            for layer in plot.layers
+        ]
+        return replace(plot, layers=layers)
+
     def make_plots(self) -> dict[str, Plot]:
-        compensators = [self.timeline_line(watcher, "compensator") for watcher in self.watchers()]
+        shown = [watcher for watcher in self.watchers() if self["all_compensators"] or not self.has_intensity(watcher)]
+        compensators = [self.timeline_line(watcher, "compensator") for watcher in shown]
+        note = "" if len(shown) == len(self.watchers()) else "For the others it is the area under the intensity."
         return {
             "path": self.path_plot(),
             "survival": self.survival_plot(),
-            "intensity": self.intensity_plot(compensators=False),
+            "intensity": self._intensity_plot(),
             "compensator": self.time_plot(
-                "Compensator: the default risk run so far", Axis("Compensator", low=0.0), compensators
+                "Compensator: the default risk run so far", Axis("Compensator", low=0.0), compensators, note=note
             ),
         }
 

@@ -1,15 +1,14 @@
 """The firm and the five observers that ``CompareWidget`` and ``ForecastGame`` share."""
 
-import math
 from typing import Any, Literal
 
 import numpy as np
-from scipy import stats
 
 import infocredit as ic
 
 from .base import Band, Layer, ModelWidget, Setting, Slider, Watcher, computed
 from .styles import BARRIER
+from .thresholds import beta_law, nearest_beta
 
 OBSERVERS = {"manager": "Manager", "c": "C-investor", "d": "D-investor", "delayed": "Delayed", "sign": "Sign only"}
 SHARPEST = 60.0
@@ -57,21 +56,6 @@ def firm_settings(place: Literal["main", "more"]) -> list[Setting]:
     ]
 
 
-def beta_law(likeliest: float, sharpness: float, value: float) -> Any:
-    """A Beta law on (0, value) with its peak at ``likeliest * value``. Sharpness 0 makes it uniform."""
-    return stats.beta(round(1 + sharpness * likeliest, 10), round(1 + sharpness * (1 - likeliest), 10), scale=value)
-
-
-def _nearest_beta(law: Any, value: float) -> dict[str, float]:
-    """Where the two sliders stand for any law: at the Beta law with the same mean and variance, if there is one."""
-    mean, variance = float(law.mean()) / value, float(law.var()) / value**2
-    if not (0 < mean < 1 and 0 < variance < math.inf):
-        return {"likeliest": 0.5, "sharpness": 0.0}
-    sharpness = max(round(mean * (1 - mean) / variance - 3, 6), 0.0)
-    likeliest = (mean * (sharpness + 2) - 1) / sharpness if sharpness else 0.5
-    return {"likeliest": round(min(max(likeliest, 0.0), 1.0), 6), "sharpness": sharpness}
-
-
 class FiveObservers(ModelWidget):
     """A firm with one constant hidden barrier, the one model that all five observers can watch."""
 
@@ -81,7 +65,7 @@ class FiveObservers(ModelWidget):
         return ic.RandomBarrier(value=100.0, drift=0.05, volatility=0.3, laws=[beta_law(0.6, 10, 100.0)])
 
     def read_model(self, model: Any) -> dict[str, Any]:
-        law = _nearest_beta(model.laws[0], model.value) if isinstance(model, ic.RandomBarrier) else {}
+        law = nearest_beta(model.laws[0], model.value) if isinstance(model, ic.RandomBarrier) else {}
         return super().read_model(model) | law
 
     def model_changes(self, base: Any, moved: frozenset[str]) -> dict[str, Any]:

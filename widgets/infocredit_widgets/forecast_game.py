@@ -149,7 +149,7 @@ class ForecastGame(FiveObservers):
         title = "The truth" if answered else f"What {watcher.subject} sees"
         note = f"Drift {self.model.drift:.0%}, volatility {self.model.volatility:.0%} a year."
         dates = Axis("Date", "years", 0.0, self["maturity"])
-        return Plot(title, dates, Axis("Firm value", "money", low=0.0), layers, note=note)
+        return Plot(title, dates, Axis("Firm value", "currency", low=0.0), layers, note=note)
 
     def _forecast_plot(self) -> Plot:
         t, maturity, answered = self["t"], self["maturity"], self["answered"]

@@ -21,7 +21,7 @@ class Style:
 
     color: str = INK
     dash: str = "solid"
-    width: float = 2.0
+    width: float = 1.8
     opacity: float = 1.0
 
     def __post_init__(self) -> None:

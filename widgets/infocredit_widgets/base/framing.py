@@ -42,7 +42,7 @@ class Frame:
 
 def _round_step(span: float, most_steps: int = 5) -> float:
     power = 10.0 ** math.floor(math.log10(span / most_steps))
-    return next(m * power for m in (1, 2, 2.5, 5, 10, 20) if m * power * most_steps >= span * (1 - 1e-9))
+    return next(m * power for m in (1, 2, 5, 10, 20) if m * power * most_steps >= span * (1 - 1e-9))
 
 
 def _data_range(axis: Axis, columns: list[Array]) -> Limits | None:
@@ -69,7 +69,7 @@ def _frame(axis: Axis, columns: list[Array], before: Frame | None, tight: bool) 
         low, high = math.log10(low), math.log10(high)
         low = max(low, high - 8) if axis.low is None else low
     if high - low <= 1e-9 * max(abs(low), abs(high), 1e-100):
-        room = 0.1 * abs(low) if abs(low) > 1e-100 else 0.01
+        room = 0.1 * abs(low) if abs(low) > 1e-100 else 0.01 if axis.unit == "bp" else 1.0
         low, high = (low - room, high + room) if axis.low is None else (low, low + room)
     if before is not None and not tight:
         old_low, old_high = np.log10([before.low, before.high]) if axis.log else (before.low, before.high)
@@ -89,7 +89,7 @@ def frame_plot(plot: Plot, before: dict[str, Frame]) -> dict[str, Frame]:
     """Limits for each side of the plot. Those in ``before`` are kept while the data still suit them."""
     tight = any(isinstance(layer, Heat) for layer in plot.layers)
     columns: dict[str, list[Array]] = {"bottom": [], "left": [], "right": []}
-    for layer in plot.layers:
+    for layer in (layer for layer in plot.layers if layer.fit):
         x, y = layer.extent()
         columns["bottom"].append(x)
         columns[side_of(layer)].append(y)

@@ -24,6 +24,14 @@ class Cursor(Layer):
 
 
 @dataclass
+class Dots(Layer):
+    """Where some curves meet the cursor."""
+
+    x: float
+    lines: list[Line]
+
+
+@dataclass
 class Blanks(Layer):
     """Paper laid over a heat map's NaN cells, which bqplot would paint like their neighbours."""
 
@@ -73,7 +81,7 @@ def _posts(places: Array) -> dict[str, Array]:
 
 
 def mark_class(layer: Layer) -> type[bq.Mark]:
-    return bq.Scatter if isinstance(layer, Points) else bq.HeatMap if isinstance(layer, Heat) else bq.Lines
+    return bq.Scatter if isinstance(layer, Points | Dots) else bq.HeatMap if isinstance(layer, Heat) else bq.Lines
 
 
 def spanned_direction(layer: Layer) -> str | None:
@@ -101,6 +109,15 @@ def mark_traits(layer: Layer) -> dict[str, Any]:
                 "drag_size": 1.8,
                 "restrict_x": layer.drag == "x",
                 "restrict_y": layer.drag == "y",
+            }
+        case Dots():
+            lines = [line for line in layer.lines if line.x.size and line.x[0] <= layer.x <= line.x[-1]]
+            return {
+                "x": np.full(len(lines), layer.x),
+                "y": np.array([np.interp(layer.x, line.x, line.y) for line in lines]),
+                "colors": [css_color(line.style) for line in lines or layer.lines],
+                "stroke": "var(--ic-paper)",
+                "default_size": 70,
             }
         case Band():
             outline = {"x": np.r_[layer.x, layer.x[::-1]], "y": np.r_[layer.low, layer.high[::-1]]}

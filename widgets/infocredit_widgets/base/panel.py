@@ -15,7 +15,7 @@ from .computed import same
 from .framing import Frame, drawable_layers, frame_plot, side_of
 from .kit import Kit
 from .legend import legend_html
-from .marks import Blanks, Cursor, mark_class, mark_traits, spanned_direction
+from .marks import Blanks, Cursor, Dots, mark_class, mark_traits, spanned_direction
 from .plots import Heat, Layer, Line, Plot, Points
 
 
@@ -67,6 +67,8 @@ class Panel:
         layers += [Blanks("blanks", layer) for layer in layers if isinstance(layer, Heat)]
         if plot.cursor is not None:
             layers.append(Cursor("cursor", plot.cursor, frames["bottom"].padded(0.5)[1]))
+            if dotted := [layer for layer in layers if isinstance(layer, Line) and layer.dot]:
+                layers.append(Dots("dots", plot.cursor, dotted))
 
         air = 0.0 if any(isinstance(layer, Heat) for layer in layers) else 0.03
         axes = {side: self._axis(side, frame, air) for side, frame in frames.items()}
@@ -83,7 +85,7 @@ class Panel:
                 "axes": list(axes.values()),
                 "marks": list(self._shown),
                 "interaction": pens[0] if pens else None,
-                "fig_margin": {"top": 6, "bottom": 36, "left": 60, "right": 54 if plot.right else 14},
+                "fig_margin": {"top": 6, "bottom": 36, "left": 60, "right": 58 if plot.right else 14},
             },
         )
 
@@ -99,7 +101,7 @@ class Panel:
                 scale=scale,
                 side=side,
                 grid_lines="solid" if side == "left" else "none",
-                label_offset={"bottom": "30px", "left": "48px", "right": "42px"}[side],
+                label_offset={"bottom": "30px", "left": "48px", "right": "45px"}[side],
                 **traits,
             )
         assign(self._axes[key].scale, limits)

@@ -46,7 +46,8 @@ class Layer:
     """Something drawn. ``name`` labels it in the legend and the CSV file.
 
     ``code`` is a Python expression for its ``y`` (a heat map's ``z``), which "show as code" prints after the
-    widget's ``setup_code``. ``right`` puts the layer on the plot's right-hand axis.
+    widget's ``setup_code``. ``right`` puts the layer on the plot's right-hand axis. With ``fit=False`` the axes
+    make no room for it.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Layer:
     code: str = ""
     legend: bool = True
     right: bool = False
+    fit: bool = True
 
     def extent(self) -> tuple[Array, Array]:
         """The x and the y values that the axes should make room for."""
@@ -79,11 +81,15 @@ class Series(Layer):
 
 @dataclass
 class Line(Series):
-    """A curve. A ``step`` holds each value until the next; with ``on_draw(y)`` the student may redraw it by hand."""
+    """A curve. A ``step`` holds each value until the next, and a ``dot`` rides on the curve at the cursor.
+
+    With ``on_draw(y)`` the student may redraw it by hand.
+    """
 
     _: KW_ONLY
     step: bool = False
     fill: bool = False
+    dot: bool = False
     on_draw: Callable[[Array], None] | None = None
 
 

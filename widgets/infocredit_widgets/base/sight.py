@@ -1,12 +1,11 @@
 """Layers that show a firm's path as each observer sees it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import infocredit as ic
+from infocredit.paths import spells
 
-from ..styles import BARRIER, GUIDE, HIDDEN, PATH, style_of
+from ..styles import BARRIER, GUIDE, HIDDEN, PATH, Style, style_of
 from .plots import Array, Layer, Level, Line, Points, Spans
 
 
@@ -24,18 +23,21 @@ def barrier_layers(scenario: ic.Scenario, *, hidden: bool = False) -> list[Layer
     return [Line(name, scenario.times, scenario.barrier, BARRIER, step=True, code="scenario.barrier")]
 
 
-def spells_below(times: Array, values: Array, level: float) -> Array:
-    """The (start, end) of each spell in which the straight lines through the points lie below ``level``."""
-    below = values < level
-    before = np.flatnonzero(below[1:] != below[:-1])
-    share = (level - values[before]) / (values[before + 1] - values[before])
-    crossings = times[before] + share * (times[before + 1] - times[before])
-    return np.concatenate([times[:1][below[:1]], crossings, times[-1:][below[-1:]]]).reshape(-1, 2)
+def spells_layer(times: Array, values: Array, style: Style) -> Layer:
+    """The spells that a path spends below its starting value."""
+    starts, signs = spells(times, values - values[0])
+    return Spans("Below its start", np.column_stack([starts, np.append(starts[1:], times[-1])])[signs < 0], style)
+
+
+def reports_layer(observer: ic.DInvestor, scenario: ic.Scenario, until: float = np.inf) -> Points:
+    """The starting value and the reports up to ``until``."""
+    dates = np.append(0.0, observer.report_dates(min(until, scenario.horizon)))
+    return Points("Reports", dates, scenario.value_at(dates), style_of(observer), size=50 if dates.size < 40 else 14)
 
 
 def seen_layers(observer: object, scenario: ic.Scenario, until: float = np.inf) -> list[Layer]:
     """What the observer has seen of the firm's value by the date ``until``. Noisy reports are left to their widget."""
-    style, end = style_of(observer), min(until, float(scenario.times[-1]))
+    style, end = style_of(observer), min(until, scenario.horizon)
     if isinstance(observer, ic.Delayed):
         end = max(end - observer.lag, 0.0)
     times = np.append(scenario.times[scenario.times < end], end)
@@ -44,18 +46,15 @@ def seen_layers(observer: object, scenario: ic.Scenario, until: float = np.inf) 
         case ic.Manager() | ic.CInvestor():
             return [Line("Firm value", times, values, PATH)]
         case ic.Delayed():  # each value is drawn at the date on which it becomes known
-            last = min(until, float(scenario.times[-1]))
+            last = min(until, scenario.horizon)
             dates, seen = np.append(0.0, np.minimum(times + observer.lag, last)), np.append(values[0], values)
             return [Line("Value, as it arrives late", dates, seen, style.but(dash="solid", width=1.4))]
         case ic.DInvestor():
-            dates = np.append(0.0, observer.report_dates(end))
-            reports = np.asarray(scenario.value_at(dates))
-            steps = np.append(dates, end), np.append(reports, reports[-1])
-            held = Line("Latest report", *steps, style.but(width=1.0), step=True, legend=False)
-            return [held, Points("Reports", dates, reports, style, size=36 if dates.size < 40 else 12)]
+            reports = reports_layer(observer, scenario, end)
+            steps = np.append(reports.x, end), np.append(reports.y, reports.y[-1])
+            return [Line("Latest report", *steps, style.but(width=1.0), step=True, legend=False), reports]
         case ic.SignOnly():
-            spells = spells_below(times, values, values[0])
-            return [Spans("Below its start", spells, style), Level("Starting value", values[0], GUIDE)]
+            return [spells_layer(times, values, style), Level("Starting value", values[0], GUIDE)]
     return []
 
 
@@ -64,10 +63,10 @@ def sight_layers(
 ) -> list[Layer]:
     """What an observer has seen of the value and the barrier and, with ``reveal``, the whole truth beneath it."""
     layers: list[Layer] = []
-    if reveal and (until < scenario.times[-1] or not isinstance(observer, ic.Manager | ic.CInvestor)):
+    if reveal and (until < scenario.horizon or not isinstance(observer, ic.Manager | ic.CInvestor)):
         layers += path_layers(scenario, hidden=True)
     known = isinstance(observer, ic.Manager) or isinstance(model, ic.BlackCox)
-    if reveal or (known and until >= scenario.times[-1]):
+    if reveal or (known and until >= scenario.horizon):
         layers += barrier_layers(scenario, hidden=not known)
     elif known and scenario.barrier is not None:
         past = scenario.times <= until

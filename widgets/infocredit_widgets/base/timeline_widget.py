@@ -1,7 +1,5 @@
 """A widget that follows observers along one history, with a time cursor, and the three panels that all such share."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -52,7 +50,7 @@ class TimelineWidget(ModelWidget):
     """
 
     steps_per_year: ClassVar[int] = 252
-    value_axis: ClassVar[Axis] = Axis("Firm value", "money")
+    value_axis: ClassVar[Axis] = Axis("Firm value", "currency")
 
     def __init__(self, model: Any = None, **options: Any) -> None:
         self._timelines: dict[str, tuple[tuple[Any, ...], Any]] = {}
@@ -76,6 +74,10 @@ class TimelineWidget(ModelWidget):
         """The recovery in spreads."""
         return 0.0
 
+    def date_count(self, watcher: Watcher) -> int | None:
+        """How many evenly spaced dates a costly timeline should have. None takes all the scenario's points."""
+        return None
+
     def longest_tenor(self) -> float:
         """How many years past the cursor the views by maturity reach."""
         return self["maturity"]
@@ -94,11 +96,12 @@ class TimelineWidget(ModelWidget):
 
     def timeline(self, watcher: Watcher) -> Any:
         """The watcher's timeline, computed again only when something that it depends on has changed."""
-        inputs = (watcher.model or self.model, watcher.observer, self.scenario(), self["maturity"], self.window())
+        model, maturity, count = watcher.model or self.model, self["maturity"], self.date_count(watcher)
+        inputs = (model, watcher.observer, self.scenario(), maturity, self.window(), count)
         before, timeline = self._timelines.pop(watcher.name, ((), None))
         if not (before and all(map(same, before, inputs))):
-            model, observer, scenario, maturity, window = inputs
-            timeline = model.timeline(observer, scenario, maturity, window=window)
+            times = None if count is None else np.linspace(0, maturity, count)
+            timeline = model.timeline(watcher.observer, self.scenario(), maturity, times=times, window=self.window())
         self._timelines[watcher.name] = inputs, timeline
         if len(self._timelines) > 8:
             del self._timelines[next(iter(self._timelines))]
@@ -144,7 +147,7 @@ class TimelineWidget(ModelWidget):
         quantity, _, by_maturity = self["view"].partition("-")
         y = Axis("Survival", "%", 0.0, 1.0) if quantity == "survival" else Axis("Spread", "bp", 0.0, spiky=True)
         if not by_maturity:
-            line = self._spread_line if quantity == "spread" else lambda w: self.timeline_line(w, "survival")
+            line = self._spread_line if quantity == "spread" else lambda w: self.timeline_line(w, "survival", dot=True)
             return self.time_plot(f"{y.label} to {years(self['maturity'])}", y, [line(w) for w in watchers])
 
         t = self["t"] if quantity == "survival" else self.last_date_alive()
@@ -169,10 +172,9 @@ class TimelineWidget(ModelWidget):
 
     def _spread_line(self, watcher: Watcher) -> Line:
         if not (recovery := self.recovery()):
-            return self.timeline_line(watcher, "spread")
-        timeline, name = self.timeline(watcher), watcher.variable
-        spreads = timeline.spread_with(recovery)
-        return Line(watcher.name, timeline.times, spreads, watcher.style, code=f"{name}.spread_with({recovery!r})")
+            return self.timeline_line(watcher, "spread", dot=True)
+        timeline, code = self.timeline(watcher), f"{watcher.variable}.spread_with({recovery!r})"
+        return Line(watcher.name, timeline.times, timeline.spread_with(recovery), watcher.style, code=code, dot=True)
 
     def has_intensity(self, watcher: Watcher) -> bool:
         return (watcher.model or self.model).has_intensity(watcher.observer)
@@ -186,8 +188,8 @@ class TimelineWidget(ModelWidget):
             return self.time_plot("Default intensity", Axis("Intensity", "% a year", 0.0, spiky=True), layers)
 
         subjects = " or ".join(watcher.subject for watcher in without)
-        ahead = "month" if self.window() == 1 / 12 else f"{365 * self.window():.3g} days"
-        note = f"No intensity exists for {subjects}: shown instead is the default rate over the next {ahead}"
+        ahead = "one-month" if self.window() == 1 / 12 else f"{365 * self.window():.3g}-day"
+        note = f"No intensity exists for {subjects}: shown is the {ahead} default rate"
         for watcher in without if compensators else ():
             alone = len(without) == 1
             name = "Compensator (right axis)" if alone else f"{watcher.name}: compensator (right axis)"
@@ -217,12 +219,15 @@ class TimelineWidget(ModelWidget):
         return sentence + "."
 
     def setup_code(self) -> list[str]:
-        options = f"maturity={self['maturity']!r}" + ("" if self.window() == 1 / 12 else f", window={self.window()!r}")
-        timelines = [
-            f"{watcher.variable} = {watcher.model_code}.timeline({watcher.observer!r}, scenario, {options})"
-            for watcher in self.watchers()
-        ]
-        return [*super().setup_code(), f"scenario = {self.scenario_code()}", *timelines]
+        return [*super().setup_code(), f"scenario = {self.scenario_code()}", *map(self._timeline_code, self.watchers())]
+
+    def _timeline_code(self, watcher: Watcher) -> str:
+        options = f"maturity={self['maturity']!r}"
+        if (count := self.date_count(watcher)) is not None:
+            options += f", times=np.linspace(0, {self['maturity']!r}, {count})"
+        if self.window() != 1 / 12:
+            options += f", window={self.window()!r}"
+        return f"{watcher.variable} = {watcher.model_code}.timeline({watcher.observer!r}, scenario, {options})"
 
     # The buttons
 
