@@ -1,0 +1,150 @@
+"""Exercises of lesson 2, on the manager."""
+
+import numpy as np
+from scipy.special import ndtr
+
+import infocredit as ic
+from infocredit import brownian
+from infocredit.course.exercise import Curve, Exercise, Numbers
+
+_FIRM = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+_LOG_DRIFT = _FIRM.drift - _FIRM.volatility**2 / 2
+_GRID_SHIFT = 0.5826  # Broadie, Glasserman and Kou's constant, −ζ(½)/√(2π)
+_NO_ITO = "You used μ as the drift of ln X. By Itô's formula it is m = μ − σ²/2."
+
+
+def _psi(h: Numbers | float, value: Numbers | float, barrier: float = 70) -> Numbers:
+    return brownian.survival(h, np.log(value / barrier), _LOG_DRIFT, _FIRM.volatility)
+
+
+def _ends_above(value: float, level: float, drift: float, volatility: float, h: Numbers | float) -> Numbers:
+    return ndtr((np.log(value / level) + (drift - volatility**2 / 2) * h) / (volatility * np.sqrt(h)))
+
+
+def _merton_spread(value: float, debt: float, drift: float, volatility: float, h: Numbers) -> Numbers:
+    return -np.log(_ends_above(value, debt, drift, volatility, h)) / h
+
+
+def _pays_in_full(value: float, barrier: float, debt: float, drift: float, volatility: float, h: float) -> float:
+    """By the method of images: the mirrored firm starts at barrier²/value."""
+    weight = (barrier / value) ** (2 * drift / volatility**2 - 1)
+    direct, mirrored = (_ends_above(start, debt, drift, volatility, h) for start in (value, barrier**2 / value))
+    return float(direct - weight * mirrored)
+
+
+def _stays_above(value: float, barrier: float, drift: float, volatility: float, h: float) -> float:
+    return _pays_in_full(value, barrier, barrier, drift, volatility, h)
+
+
+def _survival_along(times: Numbers, values: Numbers, maturity: float) -> Numbers:
+    return _FIRM.timeline(ic.Manager(), ic.Scenario(times, values), maturity).survival
+
+
+def _dip(depth: float, date: float) -> tuple[Numbers, Numbers]:
+    """A smooth path from 100 that falls by about `depth` around `date`, and recovers."""
+    times = np.linspace(0, 2, 81)
+    return times, 100 - depth * times / date * np.exp(-(((times - date) / 0.3) ** 2))
+
+
+EXERCISES = [
+    Exercise(
+        id="02.covenant",
+        reference=lambda barrier: _psi(3, 100, barrier),
+        starter=lambda barrier: _psi(3, 100),
+        cases=[(80.0,), (50.0,), (95.0,)],
+        hidden=[(62.0,), (88.0,)],
+        mistakes={
+            "That is Merton's firm, which is tested on the last day only. A covenant applies every day.": (
+                lambda barrier: _ends_above(100, barrier, 0.05, 0.25, 3)
+            ),
+            "That is the probability of default. Return that of survival.": lambda barrier: 1 - _psi(3, 100, barrier),
+        },
+    ),
+    Exercise(
+        id="02.merton_spread",
+        reference=_merton_spread,
+        cases=[
+            (100.0, 70.0, 0.05, 0.25, np.linspace(0.05, 5, 100)),
+            (90.0, 100.0, 0.03, 0.4, np.array([0.1, 1.0, 4.0])),
+        ],
+        hidden=[(1.0, 0.5, -0.02, 0.6, np.array([0.5, 2.0, 10.0])), (50.0, 55.0, 0.1, 0.2, np.linspace(0.25, 3, 12))],
+        mistakes={
+            _NO_ITO: lambda value, debt, drift, volatility, h: _merton_spread(
+                value, debt, drift + volatility**2 / 2, volatility, h
+            ),
+            "That is the survival probability S. The spread is −ln(S)/h.": _ends_above,
+            "That is the risk of the whole loan. Divide by h to get a rate per year.": (
+                lambda value, debt, drift, volatility, h: h * _merton_spread(value, debt, drift, volatility, h)
+            ),
+            "That is the default probability per year, which is close to the spread only when it is small.": (
+                lambda value, debt, drift, volatility, h: (1 - _ends_above(value, debt, drift, volatility, h)) / h
+            ),
+        },
+        curve=Curve(lambda value, debt, drift, volatility, h: h, "time to the due date, h (years)", "spread"),
+    ),
+    Exercise(
+        id="02.both_ways",
+        reference=_pays_in_full,
+        cases=[
+            (100.0, 70.0, 90.0, 0.05, 0.25, 3.0),
+            (100.0, 70.0, 70.0, 0.05, 0.25, 1.0),
+            (1.0, 0.4, 1.1, -0.03, 0.5, 2.0),
+        ],
+        hidden=[(80.0, 60.0, 75.0, 0.08, 0.3, 5.0), (2.0, 1.5, 1.6, 0.0, 0.2, 1.5)],
+        mistakes={
+            _NO_ITO: lambda value, barrier, debt, drift, volatility, h: _pays_in_full(
+                value, barrier, debt, drift + volatility**2 / 2, volatility, h
+            ),
+            "You multiplied the chances of dependent events: a path that stays high tends to end high.": (
+                lambda value, barrier, debt, drift, volatility, h: (
+                    _stays_above(value, barrier, drift, volatility, h) * _ends_above(value, debt, drift, volatility, h)
+                )
+            ),
+            "That is Merton's term alone. Take away the paths that end above the debt but touched the barrier.": (
+                lambda value, barrier, debt, drift, volatility, h: _ends_above(value, debt, drift, volatility, h)
+            ),
+            "That is Ψ, which counts every survivor. Count only those that end above the debt.": (
+                lambda value, barrier, debt, drift, volatility, h: _stays_above(value, barrier, drift, volatility, h)
+            ),
+        },
+        points=2,
+    ),
+    Exercise(
+        id="02.grid_barrier",
+        reference=lambda barrier, volatility, looks: barrier * np.exp(_GRID_SHIFT * volatility) ** looks**-0.5,
+        cases=[(70.0, 0.25, 252), (70.0, 0.25, 12), (0.5, 0.8, 52)],
+        hidden=[(40.0, 0.4, 4), (3.0, 0.3, 24)],
+        mistakes={
+            "Wrong way round. The grid already misses defaults, and a lower barrier would miss more.": (
+                lambda barrier, volatility, looks: barrier * np.exp(-_GRID_SHIFT * volatility / np.sqrt(looks))
+            ),
+            "The shift is in the logarithm of the assets, so it multiplies the barrier. It is not a sum of money.": (
+                lambda barrier, volatility, looks: barrier + _GRID_SHIFT * volatility / np.sqrt(looks)
+            ),
+            "A Brownian path strays by the square root of the step, √Δ, not by Δ.": (
+                lambda barrier, volatility, looks: barrier * np.exp(_GRID_SHIFT * volatility / looks)
+            ),
+        },
+        rtol=1e-5,
+    ),
+    Exercise(
+        id="02.no_resurrection",
+        reference=_survival_along,
+        starter=lambda times, values, maturity: _psi(maturity - times, values),
+        cases=[(*_dip(34, 1.0), 3.0), (*_dip(20, 0.7), 2.5)],
+        hidden=[(*_dip(40, 0.6), 4.0), (*_dip(32, 1.4), 2.25)],
+        mistakes={
+            "You use the future: before the touch, the manager cannot know that it will come.": (
+                lambda times, values, maturity: _psi(maturity - times, values) * (values.min() > 70)
+            ),
+            "Ψ is not a product along the path. Once the firm is known to be alive, only today's distance matters.": (
+                lambda times, values, maturity: np.cumprod(_psi(maturity - times, values))
+            ),
+            "The running minimum decides whether the firm is alive, but its distance to default is today's.": (
+                lambda times, values, maturity: _psi(maturity - times, np.minimum.accumulate(values))
+            ),
+        },
+        curve=Curve(lambda times, values, maturity: times, "today, t (years)", "survival"),
+        points=2,
+    ),
+]

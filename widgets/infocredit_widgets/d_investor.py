@@ -1,0 +1,182 @@
+"""The investor who sees the firm's value on report dates only."""
+
+import numpy as np
+
+import infocredit as ic
+
+from .base import (
+    Axis,
+    Choice,
+    Layer,
+    Line,
+    Plot,
+    Rules,
+    Slider,
+    Switch,
+    TimelineWidget,
+    Watcher,
+    computed,
+    percent,
+    timeline_settings,
+    years,
+)
+from .styles import BARRIER, HIDDEN, style_of
+from .thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, threshold_settings, uniform_firm
+
+# How many times as often each D-investor hears, and the width and opacity of its lines.
+SPEEDS = {1: (2.8, 1.0), 2: (1.7, 0.85), 6: (1.0, 0.85)}
+PAPER = {"model": lambda: paper_firm(theta=1.0), "maturity": 2.0, "months": 6, "faster": True, "t": 0.9}
+
+
+def _months(months: float) -> str:
+    return "month" if months == 1 else f"{months:.3g} months"
+
+
+class DInvestorWidget(ThresholdControls, TimelineWidget):
+    """Between reports risk builds up, and an intensity appears. Denser reports tend to the C-investor.
+
+    ``model`` may be a ``RandomBarrier``, a ``BlackCox`` or a ``Merton``. A firm that resets its barrier also reports
+    on each reset date.
+    """
+
+    title = "The D-investor, who waits for reports"
+    accepts = (ic.RandomBarrier, ic.BlackCox, ic.Merton)
+    settings = [
+        Slider("months", "Months between reports", 0.25, 12, 0.25, 6),
+        Slider("volatility", "Volatility σ", 0.05, 1.0, 0.01, format=".0%"),
+        *(
+            Slider(
+                name,
+                name.capitalize(),
+                *(0.1, 0.95, 0.01),
+                scale=lambda model: model.value,
+                when=lambda widget, name=name: hasattr(widget.model, name),  # type: ignore[misc]
+            )
+            for name in ("barrier", "debt")
+        ),
+        Slider("drift", "Drift μ", -0.2, 0.2, 0.01, format=".0%", place="more"),
+        *threshold_settings(main={"likeliest", "sharpness", "mean"}),
+        Switch("faster", "Add more frequent reports", help="Two more D-investors, who hear 2 and 6 times as often"),
+        Switch("c_rate", "C-investor's default rate", place="more", help="Add it to the intensity panel"),
+        *timeline_settings(seed=3729, t=1.9, maturity=3.0, reveal=True),
+        Choice(
+            "extra",
+            "",
+            {"compensator": "Last panel: compensator", "hidden": "Last panel: what is hidden"},
+            place="bar",
+        ),
+    ]
+    presets = {
+        "A hidden barrier": {},
+        "A known barrier (Black–Cox)": {
+            "model": lambda: ic.BlackCox(value=100.0, drift=0.05, volatility=0.25, barrier=70.0),
+            "seed": 3166,
+            "t": 1.4,
+            "extra": "hidden",
+        },
+        "Three frequencies": {"faster": True},
+        "Redeker–Wunderlich: no default": PAPER | {"seed": 2367},
+        "Redeker–Wunderlich: a default": PAPER | {"seed": 294},
+        "Redeker–Wunderlich: one report": {
+            "model": uniform_firm,
+            "maturity": 5.0,
+            "months": 30,
+            "t": 2.5,
+            "seed": 1769,
+        },
+        "Redeker–Wunderlich: the slides' firm": PAPER | {"model": slides_firm, "faster": False, "seed": 1190},
+    }
+
+    def default_model(self) -> ic.RandomBarrier:
+        return ic.RandomBarrier(value=100.0, drift=0.05, volatility=0.3, laws=[beta_law(0.6, 10, 100.0)])
+
+    def watchers(self) -> list[Watcher]:
+        style, continuous = style_of(ic.DInvestor), Watcher(ic.CInvestor(), style=style_of(ic.CInvestor).but(width=1.2))
+        if not self["faster"]:
+            return [Watcher(self._reader(1), style=style.but(width=2.2)), continuous]
+        readers = [
+            Watcher(
+                self._reader(speed), f"every {_months(self['months'] / speed)}", style.but(width=width, opacity=ink)
+            )
+            for speed, (width, ink) in SPEEDS.items()
+        ]
+        return [*readers, continuous]
+
+    @computed
+    def _reader(self, speed: int) -> ic.DInvestor:
+        if self["months"] <= 0:
+            raise ValueError(f"months must be positive; got {self['months']:g}")
+        regular = ic.DInvestor(every=self["months"] / speed / 12)
+        dates = regular.report_dates(self["maturity"])
+        missed = [reset for reset in getattr(self.model, "resets", ()) if not np.isclose(dates, reset, 0, 1e-9).any()]
+        return ic.DInvestor(dates=[*dates.round(10), *missed]) if missed else regular
+
+    # The panels
+
+    def make_plots(self) -> dict[str, Plot]:
+        last = self._compensator_plot() if self["extra"] == "compensator" else self._hidden_plot()
+        return {
+            "path": self.path_plot(),
+            "survival": self.survival_plot(self.watchers()[::-1]),
+            "intensity": self._teeth_plot(),
+            self["extra"]: last,
+        }
+
+    def _teeth_plot(self) -> Plot:
+        """The C-investor's default rate would dwarf the saw-tooth, so it is shown only on request."""
+        *readers, _ = self.watchers()
+        if self["c_rate"] or not self.has_intensity(readers[0]):
+            return self.intensity_plot(compensators=self["extra"] != "compensator")
+        teeth = [self.timeline_line(reader, "intensity", fill=reader is readers[0], dot=True) for reader in readers]
+        note = "No intensity exists for the C-investor: compare the compensators."
+        return self.time_plot("Default intensity", Axis("Intensity", "% a year", 0.0, spiky=True), teeth, note=note)
+
+    def _compensator_plot(self) -> Plot:
+        lines = [self.timeline_line(watcher, "compensator") for watcher in self.watchers()]
+        return self.time_plot("Compensator: the risk run so far", Axis("Compensator", low=0.0), lines)
+
+    def _hidden_plot(self) -> Plot:
+        """The D-investor's density for a hidden barrier or, where the barrier is known, for the value."""
+        reader, scenario, t = self.watchers()[0], self.scenario(), self.last_date_alive()
+        hidden, value = self.belief(reader, t).hidden, float(scenario.value_at(t))
+        of_barrier = isinstance(self.model, ic.RandomBarrier)
+        if hidden is None:  # on a report date all the probability sits at one value
+            layers: list[Layer] = [Line(reader.name, [value, value], [0.0, 1.0 / value], reader.style)]
+        else:
+            code = f"model.belief({reader.observer!r}, scenario, {t!r}).hidden.density"
+            layers = [Line(reader.name, hidden.grid, hidden.density, reader.style, fill=True, code=code)]
+        if self["reveal"] or not of_barrier:
+            layers.append(Rules("Hidden barrier" if of_barrier else "Barrier", scenario.barrier_at(t), BARRIER))
+        if self["reveal"] and not of_barrier:
+            layers.append(Rules("True value", value, HIDDEN))
+        name = "Barrier" if of_barrier else "Firm value"
+        return Plot(
+            f"{name}, as believed at {years(t)}",
+            Axis(name, "money", *self._hidden_range()),
+            Axis("Density", low=0.0),
+            layers,
+            note="A report has just come, so the value is known exactly." if hidden is None else "",
+        )
+
+    @computed
+    def _hidden_range(self) -> tuple[float, float]:
+        """One axis for all dates, so that the density is seen to move."""
+        scenario = self.scenario()
+        top = float(scenario.values.max())
+        if isinstance(self.model, ic.RandomBarrier):
+            return 0.0, top if self.model.resets else self.model.value
+        return 0.85 * min(float(scenario.values.min()), float(scenario.barrier_at(0.0))), 1.3 * top
+
+    def describe(self) -> str:
+        t, maturity = self["t"], self["maturity"]
+        if self.default_time() <= t:
+            return super().describe()
+        reader, *_, continuous = self.watchers()
+        belief, seen = self.belief(reader), float(reader.observer.last_seen(t))
+        age = "on a report date" if t - seen < 1e-6 else f"{12 * (t - seen):.2g} months after the latest report"
+        return (
+            f"At {years(t)}, {age}, the D-investor puts survival to "
+            f"{years(maturity)} at {percent(belief.survival(maturity))} and the intensity at "
+            f"{percent(belief.intensity)} a year. The C-investor puts survival at "
+            f"{percent(self.belief(continuous).survival(maturity))}."
+        )
