@@ -5,6 +5,7 @@ A model says how a firm dies, an observer says what is seen, and the two give a 
 
 from infocredit.belief import Belief
 from infocredit.copulas import Clayton, Gumbel
+from infocredit.market import Quotes, bootstrap, fit, read_quotes
 from infocredit.models.black_cox import BlackCox
 from infocredit.models.cash_balance import CashBalance
 from infocredit.models.leland import Leland
@@ -27,8 +28,12 @@ __all__ = [
     "Manager",
     "Merton",
     "Noisy",
+    "Quotes",
     "RandomBarrier",
     "Scenario",
     "SignOnly",
     "Timeline",
+    "bootstrap",
+    "fit",
+    "read_quotes",
 ]

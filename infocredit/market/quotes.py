@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from infocredit._validation import Floats, sequence
 
 BASIS_POINT = 1e-4
 MIN_QUOTES = 3  # the richer models have three parameters
 MAX_QUOTES = 200
 MAX_TENOR = 100.0
 MAX_SPREAD = 10.0
-MAX_RATE = 1.0
+MAX_RATE = 0.5
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -31,26 +33,25 @@ class Quotes:
     Two sets of quotes are equal if their numbers are.
     """
 
-    tenors: NDArray[np.float64]
-    spreads: NDArray[np.float64]
-    rates: NDArray[np.float64]
+    tenors: Floats
+    spreads: Floats
+    rates: Floats
     name: str
     source: str
 
     def __init__(
         self, tenors: ArrayLike, spreads: ArrayLike, rates: ArrayLike | None = None, *, name: str = "", source: str = ""
     ) -> None:
-        tenors = _column("tenors", tenors, 0.0, MAX_TENOR, "years")
+        tenors = sequence("tenors", tenors, above=0, at_most=MAX_TENOR)
         if not 1 <= tenors.size <= MAX_QUOTES:
             raise ValueError(f"tenors must hold 1 to {MAX_QUOTES} quotes, got {tenors.size}")
         distinct, counts = np.unique(tenors, return_counts=True)
-        if distinct[0] == 0:
-            raise ValueError("tenors must be positive, got 0")
         if counts.max() > 1:
             raise ValueError(f"tenors must all differ, got {distinct[counts.argmax()]:g} more than once")
 
-        spreads = _column("spreads", spreads, 0.0, MAX_SPREAD, "decimals: 63 bp is 0.0063")
-        rates = _column("rates", 0.0 if rates is None else rates, -MAX_RATE, MAX_RATE, "decimals: 2% is 0.02")
+        spreads = sequence("spreads (decimals: 63 bp is 0.0063)", spreads, at_least=0, at_most=MAX_SPREAD)
+        rates = 0.0 if rates is None else rates
+        rates = sequence("rates (decimals: 2% is 0.02)", rates, at_least=-MAX_RATE, at_most=MAX_RATE)
         if rates.size == 1:
             rates = np.full(tenors.size, rates[0])
 
@@ -66,7 +67,7 @@ class Quotes:
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "source", source)
 
-    def zero_rate(self, tenor: ArrayLike) -> NDArray[np.float64]:
+    def zero_rate(self, tenor: ArrayLike) -> Floats:
         """The zero rate for any tenor: straight between the quotes, flat outside. It can be passed as a `rate`."""
         return np.interp(np.asarray(tenor, dtype=float), self.tenors, self.rates)
 
@@ -93,16 +94,3 @@ class Quotes:
 def require_quotes(quotes: object) -> None:
     if not isinstance(quotes, Quotes):
         raise TypeError(f"quotes must be Quotes, such as read_quotes(path) gives, got {type(quotes).__name__}")
-
-
-def _column(argument: str, values: ArrayLike, low: float, high: float, unit: str) -> NDArray[np.float64]:
-    try:
-        column = np.atleast_1d(np.array(values, dtype=float))
-    except (TypeError, ValueError):
-        raise TypeError(f"{argument} must be numbers, got {values!r:.60}") from None
-    if column.ndim != 1:
-        raise ValueError(f"{argument} must be one-dimensional, got shape {column.shape}")
-    outside = column[~((column >= low) & (column <= high))]
-    if outside.size:
-        raise ValueError(f"{argument} must lie between {low:g} and {high:g} ({unit}), got {outside[0]:g}")
-    return column

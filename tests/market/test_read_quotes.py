@@ -238,7 +238,7 @@ def test_quotes_sort_themselves_and_cannot_be_changed():
     ("arguments", "message"),
     [
         (([1, 1], [0.01, 0.02]), "tenors must all differ"),
-        (([0, 1], [0.01, 0.02]), "tenors must be positive"),
+        (([0, 1], [0.01, 0.02]), "tenors must be above 0"),
         (([1, 2], [63, 73]), "spreads.*63 bp is 0.0063"),
         (([1, 2], [0.01, np.nan]), "spreads.*nan"),
         (([1, 2], [0.01]), "spreads must have one value for each"),
