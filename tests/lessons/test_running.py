@@ -19,12 +19,11 @@ print(_json.dumps({"cpu": _seconds, "errors": [w.error for w in _widgets]}))
 """
 
 
-def solve(notebook):
-    for exercise in exercise_cells(notebook):
+def solve(exercises):
+    for exercise in exercises:
         exercise.stub.source = exercise.solution_code
         call = exercise.check.source.removesuffix(")")
         exercise.check.source = f"{call}, strict=True)\n{call}, hidden=True)"
-    return notebook
 
 
 def execute(client, notebook):
@@ -39,7 +38,9 @@ def execute(client, notebook):
 @pytest.fixture(scope="module", params=NOTEBOOKS)
 def run(request, tmp_path_factory):
     """Both runs share a kernel, so the second does not pay for the imports again."""
-    untouched, solved = read(request.param), solve(read(request.param))
+    untouched, solved = read(request.param), read(request.param)
+    answered = exercise_cells(solved)
+    solve(answered)
     folder = {"metadata": {"path": str(tmp_path_factory.mktemp("lesson"))}}
     client = NotebookClient(untouched, timeout=600, startup_timeout=300, allow_errors=True, resources=folder)
     client.store_widget_state = False
@@ -48,7 +49,9 @@ def run(request, tmp_path_factory):
         probe = execute(client, untouched)
         seconds = time.perf_counter() - started
         execute(client, solved)
-    return SimpleNamespace(name=request.param, untouched=untouched, solved=solved, seconds=seconds, **probe)
+    return SimpleNamespace(
+        name=request.param, untouched=untouched, solved=solved, answered=answered, seconds=seconds, **probe
+    )
 
 
 def complaints(notebook):
@@ -76,5 +79,5 @@ def test_untouched_exercises_say_so(run):
 
 def test_solutions_pass_the_strict_and_hidden_checks(run):
     assert complaints(run.solved) == []
-    for exercise in exercise_cells(run.solved):
+    for exercise in run.answered:
         assert ["Correct" in verdict for verdict in verdicts(exercise)] == [True, True], exercise.id

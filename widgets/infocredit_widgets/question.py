@@ -8,9 +8,10 @@ import ipywidgets
 
 # The page holds the state (a checked radio button, an open <details>), so a question needs no kernel.
 _STYLE = """
+.widget-htmlmath-content:has(.ic-question) { flex: 1; min-width: 0; }
 .ic-question { box-sizing: border-box; margin: 0.4em 0; padding: 0.8em 1em; border: 1px solid #8886;
   border-left: 4px solid #0072b2; border-radius: 6px; line-height: 1.5; overflow-wrap: anywhere;
-  color: var(--jp-content-font-color1, inherit); font-size: var(--jp-content-font-size1, 1em); }
+  color: var(--jp-content-font-color1, inherit); font-size: max(var(--jp-content-font-size1, 1em), 0.95rem); }
 .ic-question .ic-kicker { font-size: 0.8em; font-weight: 700; letter-spacing: 0.06em; text-transform: uppercase;
   opacity: 0.75; }
 .ic-question .ic-prompt { margin: 0.2em 0 0.6em; }

@@ -1,0 +1,124 @@
+"""Exercises of lesson 10, on scoring forecasts and ranking information."""
+
+import numpy as np
+
+from infocredit.course.exercise import Curve, Exercise, Numbers
+
+
+def _forecasts(seed: int, firms: int) -> tuple[Numbers, Numbers]:
+    """Calibrated forecasts, and outcomes that are 1 for survival."""
+    rng = np.random.default_rng(seed)
+    forecasts = rng.beta(1.5, 1, firms)
+    return forecasts, (rng.random(firms) < forecasts).astype(float)
+
+
+def _rivals(seed: int, firms: int) -> tuple[Numbers, Numbers, Numbers]:
+    sharp, survived = _forecasts(seed, firms)
+    return sharp, (sharp + sharp.mean()) / 2, survived
+
+
+def _bin_means(forecasts: Numbers, values: Numbers, edges: Numbers) -> Numbers:
+    return np.histogram(forecasts, edges, weights=values)[0] / np.histogram(forecasts, edges)[0]
+
+
+def _error_of_gap(first: Numbers, second: Numbers, survived: Numbers, covariance: float) -> float:
+    """The standard error of a gap in Brier scores, counting the penalties' covariance that many times."""
+    matrix = np.cov((first - survived) ** 2, (second - survived) ** 2)
+    return float(np.sqrt((np.trace(matrix) - covariance * matrix[0, 1]) / len(survived)))
+
+
+def _determines(first: list[str], second: list[str]) -> bool:
+    return len(set(zip(first, second, strict=True))) == len(set(first))
+
+
+def _views(first: str, second: str) -> tuple[list[str], list[str]]:
+    return list(first), list(second)
+
+
+_STATED = np.linspace(0, 1, 41)
+
+EXERCISES = [
+    Exercise(
+        id="10.brier",
+        reference=lambda forecasts, survived: np.linalg.norm(forecasts - survived) ** 2 / len(survived),
+        cases=[(np.array([0.9, 0.6, 0.2]), np.array([1.0, 0.0, 0.0])), _forecasts(1, 200)],
+        hidden=[_forecasts(2, 7), _forecasts(3, 50)],
+        mistakes={
+            "That is the absolute error, which rewards exaggeration. Square the errors.": (
+                lambda forecasts, survived: np.abs(forecasts - survived).mean()
+            ),
+            "You summed the penalties. Average them, so that the score does not grow with the number of firms.": (
+                lambda forecasts, survived: ((forecasts - survived) ** 2).sum()
+            ),
+            "You averaged before squaring, which lets errors of opposite sign cancel. Square first.": (
+                lambda forecasts, survived: (forecasts - survived).mean() ** 2
+            ),
+            "These forecasts are of survival, and you scored them against default.": (
+                lambda forecasts, survived: ((1 - forecasts - survived) ** 2).mean()
+            ),
+        },
+    ),
+    Exercise(
+        id="10.honesty",
+        reference=lambda stated, believed: (stated - believed) ** 2 + believed * (1 - believed),
+        cases=[(_STATED, 0.8), (_STATED, 0.35)],
+        hidden=[(_STATED, 0.05), (np.array([0.1, 0.7]), 0.6)],
+        mistakes={
+            "That is only the cost of misreporting. An honest forecaster still pays p(1 − p) for the firm's luck.": (
+                lambda stated, believed: (stated - believed) ** 2
+            ),
+            "The weights are swapped. With probability `believed` the firm survives, and the penalty is (1 − q)².": (
+                lambda stated, believed: believed * stated**2 + (1 - believed) * (1 - stated) ** 2
+            ),
+        },
+        curve=Curve(lambda stated, believed: stated, "stated probability, q", "expected penalty"),
+    ),
+    Exercise(
+        id="10.calibration",
+        reference=_bin_means,
+        cases=[(*_forecasts(4, 400), np.linspace(0, 1, 6)), (*_forecasts(5, 90), np.array([0, 0.5, 0.8, 1]))],
+        hidden=[(*_forecasts(6, 300), np.linspace(0, 1, 5)), (*_forecasts(7, 60), np.array([0, 0.7, 1]))],
+        mistakes={
+            "You averaged the forecasts in each bin, which anyone would pass. Average the outcomes.": (
+                lambda forecasts, survived, edges: _bin_means(forecasts, forecasts, edges)
+            ),
+            "You divided by all the firms. Divide by the number in the bin.": (
+                lambda forecasts, survived, edges: np.histogram(forecasts, edges, weights=survived)[0] / len(survived)
+            ),
+        },
+        curve=Curve(lambda forecasts, survived, edges: (edges[1:] + edges[:-1]) / 2, "middle of bin", "share survived"),
+        points=2,
+    ),
+    Exercise(
+        id="10.paired_error",
+        reference=lambda first, second, survived: _error_of_gap(first, second, survived, covariance=2),
+        starter=lambda first, second, survived: _error_of_gap(first, second, survived, covariance=0),
+        cases=[_rivals(8, 400), _rivals(9, 1000)],
+        hidden=[_rivals(10, 500), _rivals(11, 2000)],
+        mistakes={
+            "That is the spread of one firm's gap. The error of their mean is smaller by the root of their number.": (
+                lambda first, second, survived: ((first - survived) ** 2 - (second - survived) ** 2).std(ddof=1)
+            ),
+            "You paired the forecasts. Pair the penalties: the gap is a mean of differences of squared errors.": (
+                lambda first, second, survived: (first - second).std(ddof=1) / np.sqrt(len(survived))
+            ),
+        },
+        rtol=5e-3,  # either convention for the sample variance passes
+        points=2,
+    ),
+    Exercise(
+        id="10.nested",
+        reference=_determines,
+        cases=[_views("aabc", "xxyy"), _views("aabb", "xyzz"), _views("aabc", "xyyy"), _views("abab", "yxyx")],
+        hidden=[_views("abccd", "xxyyy"), _views("aaab", "xyzw"), _views("abcca", "xxyyy"), _views("ab", "xx")],
+        mistakes={
+            "You counted the groups. Telling more histories apart is not telling the same ones apart.": (
+                lambda first, second: len(set(first)) >= len(set(second))
+            ),
+            "That is the other way round: you tested whether the second observer knows all that the first does.": (
+                lambda first, second: _determines(second, first)
+            ),
+        },
+        points=2,
+    ),
+]
