@@ -10,6 +10,7 @@ from infocredit.models.black_cox import BlackCox
 from infocredit.models.cash_balance import CashBalance
 from infocredit.models.leland import Leland
 from infocredit.models.merton import Merton
+from infocredit.models.moving_barrier import Jumps, MovingBarrier
 from infocredit.models.random_barrier import RandomBarrier
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Noisy, SignOnly
 from infocredit.scenario import Scenario
@@ -24,9 +25,11 @@ __all__ = [
     "DInvestor",
     "Delayed",
     "Gumbel",
+    "Jumps",
     "Leland",
     "Manager",
     "Merton",
+    "MovingBarrier",
     "Noisy",
     "Quotes",
     "RandomBarrier",

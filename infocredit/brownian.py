@@ -1,15 +1,17 @@
 """Brownian motion with drift and a level below it: the formulas that every model is made of.
 
 Throughout, the motion m·t + σ·B(t) starts a distance `gap` (a) above the level and runs for a `span` (h) of years.
-For assets that follow dX = X(μ dt + σ dB) it is ln X, with m = μ − σ²/2. Arrays broadcast, and nothing is validated.
+For assets that follow dX = X(μ dt + σ dB) it is ln X, with m = μ − σ²/2. Arrays broadcast; only `stay_above` validates.
 """
 
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import erfcx, log_ndtr, ndtr
 
-from infocredit._validation import Floats
+from infocredit._validation import MAX_REPORTS, Floats, number, require_increasing, sequence
+from infocredit.clearance import log_clear_ahead
 
 Numbers = Floats | float
 
@@ -109,3 +111,25 @@ def log_killed_density(span: Numbers, gap: Numbers, end: Numbers, drift: float, 
     """The log density of ending at height `end` above the level without having touched it."""
     free = log_normal_density(end, gap + drift * span, volatility * np.sqrt(span))
     return free + safe_log(bridge_survival(gap, end, volatility**2 * span))
+
+
+def stay_above(times: ArrayLike, boundary: ArrayLike, volatility: float) -> float:
+    """The probability that volatility·B, from 0, stays above the straight pieces through (`times`, `boundary`).
+
+    `times` increase from 0. A boundary that starts at or above 0 gives 0.
+    """
+    dates, levels = sequence("times", times), sequence("boundary", boundary)
+    volatility = number("volatility", volatility, above=0)
+    if not dates.size or dates[0] != 0:
+        raise ValueError(f"times must start at 0, got {dates[0] if dates.size else 'none'}")
+    require_increasing("times", dates)
+    if levels.size != dates.size:
+        raise ValueError(f"boundary must have one entry for each of the {dates.size} times, got {levels.size}")
+    if dates.size > MAX_REPORTS + 1:
+        raise ValueError(f"times makes {dates.size - 1:,} pieces; the limit is {MAX_REPORTS:,}")
+    if levels[0] >= 0 or dates.size == 1:
+        return float(levels[0] < 0)
+    deviation = volatility * math.sqrt(dates[-1])
+    gaps = -np.clip(levels, -1e12 * deviation, 1e12 * deviation) / deviation
+    spans = np.maximum(np.diff(dates) / dates[-1], 1e-20)
+    return math.exp(min(log_clear_ahead(max(gaps[0], 1e-100), np.diff(gaps), spans), 0.0))

@@ -1,6 +1,7 @@
 """First passage to a known barrier (Black and Cox, "Valuing Corporate Securities")."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from infocredit._validation import Floats
 from infocredit.forecast import Forecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default, sees_the_present
 from infocredit.models.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.models.noisy import noisy_forecast
 from infocredit.models.sign_only import SignForecast
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Noisy, Observer, SignOnly
 from infocredit.paths import first_passage
@@ -43,6 +45,8 @@ class BlackCox(GeometricModel):
         if isinstance(observer, SignOnly):
             depth = log_gaps(scenario.values[:1], self.barrier) / self.volatility
             return SignForecast(self._log_drift, self.volatility, scenario, times, depth, np.ones(1), fine=fine)
+        if isinstance(observer, Noisy):
+            return noisy_forecast(self._log_drift, self.volatility, self.barrier, observer, scenario, times, fine)
         seen = observer.last_seen(times)
         gaps = log_gaps(scenario.value_at(seen), self.barrier)
         return KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, times, seen, gaps)
@@ -50,4 +54,7 @@ class BlackCox(GeometricModel):
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if sees_the_present(observer):
             return compensators.jump_at(default_time, 1.0, times)
+        if isinstance(observer, Noisy):
+            forecast_at = partial(self._forecast, observer, scenario, fine=False)
+            return compensators.between_news(forecast_at, np.array(observer.dates), times)
         return self._surprise(observer, scenario, times)

@@ -1,0 +1,227 @@
+"""Carry the density of a survivor's distance to default from report to report, and forecast from it.
+
+Distances are in units of the volatility, so that nothing here depends on the unit of money.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from infocredit import brownian
+from infocredit._validation import DATE_TOLERANCE, Floats
+from infocredit.clearance import Bridges, Clearance, safe_height, straight_bridges
+from infocredit.forecast import HIDDEN_POINTS, Forecast
+from infocredit.quadrature import gauss_panels
+
+State = TypeVar("State")
+
+_FAR = 300.0  # standard deviations below zero, past which a normal tail is exponential for all purposes
+_BLOCK = 512  # dates mixed at once, which bounds the memory
+
+
+@dataclass(frozen=True)
+class KilledDensity:
+    """The density of the distance to default, on the paths that have survived:
+
+        f(y) = N(y; mean, variance) · P(no default so far | the distance is now y).
+
+    The normal factor is the Kalman filter, which ignores default and takes in the reports in closed form. Only the
+    second, the `clearance`, is numerical. With no variance the distance is known.
+    """
+
+    mean: float
+    variance: float = 0.0
+    clearance: Clearance = Clearance.certain()  # noqa: RUF009 (immutable)
+    #: The years that have passed, and how far below zero the mean has been: they set the range of the clearance.
+    age: float = 0.0
+    depth: float = 0.0
+
+    def carried(
+        self, shift: float, variance: float, span: float, bulge: float = 0.0, bridges: Bridges | None = None
+    ) -> "KilledDensity":
+        """The density `span` years on, when the distance has gained a normal amount with this `shift` and `variance`.
+
+        Between its ends the path is a bridge of variance `span`, above a level with this `bulge`, unless `bridges`
+        says otherwise.
+        """
+        mean, total, age = self.mean + shift, self.variance + variance, self.age + span
+        depth = max(self.depth, -mean)
+        top = safe_height(max(mean, 0.0) + depth, age)
+        if not self.variance:
+            return KilledDensity(mean, total, Clearance.from_point(self.mean, span, bulge, top), age, depth)
+        # Given the new distance y, the old one is normal around its regression on y.
+        gain = self.variance / total
+        intercept, deviation = self.mean * variance / total - gain * shift, math.sqrt(gain * variance)
+        bridges = bridges or straight_bridges(span, bulge)
+        clearance = self.clearance.extended(intercept, gain, deviation, span, top, bridges)
+        return KilledDensity(mean, total, clearance, age, depth)
+
+    def given(self, reading: float, error_variance: float) -> "KilledDensity":
+        """Bayes' rule for a `reading` of the distance with a normal error."""
+        total = self.variance + error_variance
+        mean = (self.mean * error_variance + reading * self.variance) / total
+        return replace(self, mean=mean, variance=self.variance * error_variance / total).tamed()
+
+    def tamed(self) -> "KilledDensity":
+        """The same shape, up to a constant factor, without a mean so far below zero that it would eat the digits."""
+        if self.mean >= -_FAR * math.sqrt(self.variance):
+            return self
+        deviation = _FAR * self.variance / -self.mean
+        return replace(self, mean=-_FAR * deviation, variance=deviation**2)
+
+    def log(self, heights: Floats) -> Floats:
+        """ln f."""
+        return brownian.log_normal_density(heights, self.mean, self._deviation) + self.clearance.log(heights)
+
+    def window(self, reach: float) -> tuple[float, float]:
+        """The heights between which f is within a factor exp(−reach²/2) of its peak."""
+        mode, low, high = self._window(reach)
+        return mode + low, mode + high
+
+    def on_grid(self) -> tuple[Floats, Floats]:
+        """Heights to plot, and the density there given survival."""
+        heights = np.linspace(*self.window(5.0), HIDDEN_POINTS)
+        density = np.exp(self.log(heights) - self.mixture(0.0, fine=True).log_mass)
+        return heights, np.where(heights > 0, density, 0.0)
+
+    def mixture(self, drift: float, *, fine: bool) -> "Mixture":
+        """f as weighted points, close enough together for Ψ with this `drift` over any span."""
+        if not self.variance:
+            return Mixture(np.array([self.mean]), np.zeros(1), 0.0, 0.0, 0.0)
+        mode, low, high = self._window(9.0)
+        first, last = mode + low, mode + high
+        # Over a short span, Ψ rises within √span of zero; under a strong drift it has a cliff that widens like √height.
+        smallest = min(self.clearance.layer, last / 30) * (1e-4 if fine else 2e-3)
+        ratio = 2.5 if fine else 3.0
+        graded = smallest * ratio ** np.arange(math.log(last / smallest, ratio))
+        cliffs = min(int((math.sqrt(last) - math.sqrt(first)) * math.sqrt(max(-drift, 0.0)) / 1.5), 300)
+        breaks = [graded, np.linspace(math.sqrt(first), math.sqrt(last), cliffs + 2)[1:-1] ** 2]
+        if fine or self.clearance.edges.size > 12:
+            breaks.append(self.clearance.edges)
+        _, offsets, weights = gauss_panels(low, high, 8 if fine else 6, pieces=7, breaks=np.concatenate(breaks) - mode)
+        heights, steps, pull = mode + offsets, offsets / self._deviation, (mode - self.mean) / self._deviation
+        logs = np.log(weights) + self.clearance.log(heights) - steps * (steps / 2 + pull)
+        logs -= (largest := logs.max())
+        logs -= (log_sum := math.log(np.exp(logs).sum()))
+        log_mass = largest + log_sum + float(brownian.log_normal_density(mode, self.mean, self._deviation))
+        log_slope = brownian.log_normal_density(0.0, self.mean, self._deviation) + self.clearance.log_slope()
+        intensity = math.exp(min(log_slope - log_mass, 600.0)) / 2
+        return Mixture(np.maximum(heights, 1e-300), logs, log_mass, intensity, smallest**2)
+
+    @property
+    def _deviation(self) -> float:
+        return math.sqrt(self.variance)
+
+    def _window(self, reach: float) -> tuple[float, float, float]:
+        mode, low, high = self.clearance.window(np.array([self.mean]), self._deviation, reach)
+        return float(mode[0]), float(low[0]), float(high[0])
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """A law of the distance to default as weighted points, over which to mix Ψ."""
+
+    heights: Floats
+    log_weights: Floats
+    #: ln ∫f, by which the weights have been normalised.
+    log_mass: float
+    #: ½f′(0), which stands in for the points over spans too short for them: those up to `shortest`.
+    intensity: float
+    shortest: float
+
+    def log_survival(self, spans: Floats, drift: Floats | float) -> Floats:
+        """ln ∫ Ψ(h, y) f(y) dy for each span h."""
+        result = -self.intensity * spans
+        for rows, span, slope in self._blocks(spans, drift):
+            logs = brownian.log_survival(span, self.heights, slope, 1.0)
+            default = (-np.expm1(logs) * np.exp(self.log_weights)).sum(axis=1)
+            result[rows] = np.log1p(-np.minimum(default, 0.5))
+            result[rows[default > 0.5]] = self.log_mean(logs[default > 0.5])
+        return result
+
+    def hazard(self, spans: Floats, drift: Floats | float, log_survival: Floats) -> Floats:
+        """The rate of default after each span, given the `log_survival` to it."""
+        result = np.full(spans.size, self.intensity)
+        for rows, span, slope in self._blocks(spans, drift):
+            log_density = self.log_mean(brownian.log_hitting_density(span, self.heights, slope, 1.0))
+            result[rows] = np.exp(np.minimum(log_density - log_survival[rows], 600.0))
+        return result
+
+    def _blocks(self, spans: Floats, drift: Floats | float) -> Iterator[tuple[np.ndarray, Floats, Floats]]:
+        long_enough, drifts = np.flatnonzero(spans > self.shortest), np.broadcast_to(drift, spans.shape)
+        for first in range(0, long_enough.size, _BLOCK):
+            rows = long_enough[first : first + _BLOCK]
+            yield rows, spans[rows, None], drifts[rows, None]
+
+    def log_mean(self, logs: Floats) -> Floats:
+        """The logarithm of the mean of exp(logs) over the points, for each row."""
+        terms = np.maximum(logs + self.log_weights, -1e300)
+        largest = terms.max(axis=1)
+        return largest + np.log(np.exp(terms - largest[:, None]).sum(axis=1))
+
+
+class Outlook(Protocol):
+    """S_u: the law of default as judged on one report date u. Spans are years from u, in increasing order."""
+
+    def log_survival(self, spans: Floats) -> Floats: ...
+
+    def hazard(self, spans: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class StraightOutlook:
+    """Ψ mixed over a density, for a distance with constant `drift`."""
+
+    density: KilledDensity
+    drift: float
+    fine: bool
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        return self.density.mixture(self.drift, fine=self.fine)
+
+    def log_survival(self, spans: Floats) -> Floats:
+        return self.mixture.log_survival(spans, self.drift)
+
+    def hazard(self, spans: Floats) -> Floats:
+        return self.mixture.hazard(spans, self.drift, self.log_survival(spans))
+
+
+class SinceLastReport(Forecast):
+    """The key lemma: with the last report at u, survival is S_u(T)/S_u(t). `reports` starts with the date 0."""
+
+    def __init__(self, times: Floats, reports: Floats) -> None:
+        self.times = times
+        latest = np.searchsorted(reports, times + DATE_TOLERANCE, side="right") - 1
+        #: Which of the reports some date looks back to, and the rows of the dates that do.
+        self.used, firsts = np.unique(latest, return_index=True)
+        self.rows = [slice(*ends) for ends in zip(firsts, [*firsts[1:], times.size], strict=True)]
+        self.seen = reports[latest]
+        self.unseen = np.where(times - self.seen > DATE_TOLERANCE, times - self.seen, 0.0)
+
+    @abstractmethod
+    def outlooks(self) -> Iterable[Outlook]:
+        """One for each report in `used`."""
+
+    def log_survival(self, maturities: Floats) -> Floats:
+        ahead = np.maximum(maturities - self.times[:, None], 0.0)
+        to_maturity = np.where(ahead > 0, maturities - self.seen[:, None], self.unseen[:, None])
+        logs = np.column_stack([self.unseen, np.maximum(to_maturity, 0.0)])
+        for rows, outlook in zip(self.rows, self.outlooks(), strict=True):
+            spans, index = np.unique(logs[rows], return_inverse=True)
+            logs[rows] = outlook.log_survival(spans)[index].reshape(-1, logs.shape[1])
+        return logs[:, 1:] - logs[:, :1]
+
+    def intensity(self) -> Floats:
+        pairs = zip(self.rows, self.outlooks(), strict=True)
+        return np.concatenate([outlook.hazard(self.unseen[rows]) for rows, outlook in pairs])
+
+    def of_used(self, states: Iterable[State]) -> Iterator[State]:
+        """From the state after each report in turn, those that some date looks back to."""
+        wanted = set(self.used.tolist())
+        return (state for index, state in zip(range(self.used[-1] + 1), states, strict=False) if index in wanted)

@@ -1,0 +1,134 @@
+"""A curved trend, taken in pieces that are nearly straight."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from infocredit._validation import Floats, Indices
+from infocredit.clearance import Bridges, Clearance, log_bridge, safe_height
+from infocredit.filtering import KilledDensity, Mixture
+from infocredit.models.moving_barrier.gap import Gap
+
+_START_NODES = chebyshev.chebpts1(16)
+
+
+def carried_freely(gap: Gap, density: KilledDensity, start: float, end: float) -> KilledDensity:
+    """The density at `end` for one who learns nothing after `start`."""
+    dates = gap.pieces(start, end)
+    for shift, bulge, span in zip(*gap.steps(dates[:-1], dates[1:]), np.diff(dates), strict=True):
+        density = density.carried(shift, span, span, bulge)
+    return density
+
+
+def carried_to_report(gap: Gap, density: KilledDensity, start: float, end: float, rise: float) -> KilledDensity:
+    """The density at a report which shows that the assets have gained `rise` since `start`."""
+    span, ends = end - start, (np.array([start]), np.array([end]))
+    (drift,), (bulge,) = gap.steps(*ends)
+    shift, variance = drift + rise - gap.asset_drift * span, gap.hidden_share * span
+    if gap.is_gentle(*ends)[0]:
+        return density.carried(shift, variance, span, bulge)
+    if not density.variance:
+        # Given both its ends the gap is a bridge, whatever was reported, so only the normal factor differs.
+        return replace(carried_freely(gap, density, start, end), mean=density.mean + shift, variance=variance)
+    return density.carried(shift, variance, span, bridges=_curved_bridges(gap, density, start, end))
+
+
+def _curved_bridges(gap: Gap, density: KilledDensity, start: float, end: float) -> Bridges:
+    """Solve for the bridges from a few starting heights, and interpolate their ratio to those over the chord."""
+    span = end - start
+    scale = math.sqrt(span) / 2
+    low, high = np.arcsinh(np.array(density.window(7.0)) / scale)
+    heights = scale * np.sinh(low + (high - low) * (_START_NODES + 1) / 2)
+    solved = [carried_freely(gap, KilledDensity(height), start, end).clearance for height in heights]
+
+    def bridges(ends: Floats) -> Callable[[Indices, Floats], Floats]:
+        log_ratios = [chance.log(ends) - log_bridge(x, ends, span) for x, chance in zip(heights, solved, strict=True)]
+        coefficients = chebyshev.chebfit(_START_NODES, log_ratios, _START_NODES.size - 1)
+
+        def bridge(row: Indices, starts: Floats) -> Floats:
+            position = np.clip(2 * (np.arcsinh(starts / scale) - low) / max(high - low, 1e-300) - 1, -1.0, 1.0)
+            log_ratio = chebyshev.chebval(position, coefficients[:, row], tensor=False)
+            return np.minimum(log_bridge(starts, ends[row], span) + log_ratio, 0.0)
+
+        return bridge
+
+    return bridges
+
+
+@dataclass(frozen=True)
+class CurvedOutlook:
+    """Carry the density from knot to knot, and mix Ψ over it for what is left of each span."""
+
+    gap: Gap
+    density: KilledDensity
+    date: float
+
+    def log_survival(self, spans: Floats) -> Floats:
+        return self._ahead(spans)[0]
+
+    def hazard(self, spans: Floats) -> Floats:
+        return self._ahead(spans, with_hazard=True)[1]
+
+    def _ahead(self, spans: Floats, with_hazard: bool = False) -> tuple[Floats, Floats]:
+        offsets = self.gap.knots(self.date, self.date + spans[-1]) - self.date
+        if not self.density.variance:
+            # A known gap has yet to spread out, which the rule for the last piece assumes.
+            offsets = np.union1d(offsets, np.diff(offsets[:2], prepend=0.0).max() * np.array([0.12, 0.25, 0.5, 0.75]))
+            offsets = offsets[np.diff(offsets, prepend=0.0) > 1e-10]
+        offsets = np.append(0.0, offsets[offsets < spans[-1]])
+        shifts, bulges = self.gap.steps(self.date + offsets[:-1], self.date + offsets[1:])
+        piece = np.maximum(np.searchsorted(offsets, spans) - 1, 0)
+        left = spans - offsets[piece]
+        lengths = np.maximum(left, 1e-9)
+        last_shifts, last_bulges = self.gap.steps(self.date + offsets[piece], self.date + offsets[piece] + lengths)
+        logs, hazards, density = np.zeros(spans.size), np.zeros(spans.size), self.density
+        log_start = self._mixture(density, self.date).log_mass
+        bounds = np.searchsorted(piece, np.arange(offsets.size + 1))
+        for index, rows in enumerate(slice(*ends) for ends in pairwise(bounds)):
+            if index:
+                span = offsets[index] - offsets[index - 1]
+                density = density.carried(shifts[index - 1], span, span, bulges[index - 1])
+            if rows.start == rows.stop:
+                continue
+            mixture = self._mixture(density, self.date + offsets[index])
+            # To first order a bulge b ends as many paths as a chord that ends 4b/5 higher, and as fast as one 4b/3 higher.
+            rest = mixture.log_survival(left[rows], (last_shifts - 0.8 * last_bulges)[rows] / lengths[rows])
+            logs[rows] = mixture.log_mass - log_start + rest
+            if with_hazard:
+                hazards[rows] = mixture.hazard(
+                    left[rows], (last_shifts - last_bulges * 4 / 3)[rows] / lengths[rows], rest
+                )
+        return logs, hazards
+
+    def _mixture(self, density: KilledDensity, date: float) -> Mixture:
+        (shift,), _ = self.gap.steps(np.array([date]), np.array([date + 1e-4]))
+        return density.mixture(shift / 1e-4, fine=True)
+
+
+def log_survival_to(gap: Gap, maturity: float, outlooks: list[CurvedOutlook]) -> Floats:
+    """ln S_u(maturity) for many report dates u at once, from one sweep back through the knots."""
+    knots = gap.pieces(outlooks[0].date, maturity)
+    shifts, bulges = gap.steps(knots[:-1], knots[1:])
+    chance, reached, fall = Clearance.certain(), knots.size - 1, 0.0
+    logs = np.zeros(len(outlooks))
+    for row, outlook in reversed(list(enumerate(outlooks))):
+        while knots[reached - 1] > outlook.date + 1e-10:
+            reached -= 1
+            fall = max(fall - shifts[reached], 0.0)
+            top = safe_height(fall, maturity - knots[reached])
+            chance = chance.earlier(shifts[reached], knots[reached + 1] - knots[reached], bulges[reached], top)
+        span, density = knots[reached] - outlook.date, outlook.density
+        if span <= 0:
+            continue
+        (shift,), (bulge,) = gap.steps(np.array([outlook.date]), knots[reached : reached + 1])
+        if density.variance:
+            top = safe_height(max(fall - shift, 0.0), maturity - outlook.date)
+            mixture = density.mixture(shift / span, fine=True)
+            logs[row] = mixture.log_mean(chance.earlier(shift, span, bulge, top).log(mixture.heights)[None, :])[0]
+        else:
+            logs[row] = chance.log_earlier_at(density.mean, shift, span, bulge)
+    return logs

@@ -1,0 +1,94 @@
+"""Forecasts without jumps, which need no simulation."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from infocredit import brownian
+from infocredit._validation import Floats
+from infocredit.filtering import KilledDensity, SinceLastReport, StraightOutlook
+from infocredit.forecast import Forecast, Hidden
+from infocredit.models.moving_barrier import curved
+from infocredit.models.moving_barrier.gap import Gap
+
+
+@dataclass(frozen=True)
+class KnownGapForecast(Forecast):
+    """The manager's, under a straight trend: Ψ, and no intensity."""
+
+    times: Floats
+    gaps: Floats
+    drift: float
+
+    def log_survival(self, maturities: Floats) -> Floats:
+        spans = np.maximum(maturities - self.times[:, None], 0.0)
+        return brownian.log_survival(spans, self.gaps[:, None], self.drift, 1.0)
+
+    def intensity(self) -> Floats:
+        return np.zeros(self.times.size)
+
+
+def filtered(gap: Gap, start: float, dates: Floats, rises: Floats) -> Iterator[KilledDensity]:
+    """The gap's density at each report.
+
+    A report gives away the assets' move, so the gap moves by ΔV − Δg with the barrier's variance alone. In between both
+    are unseen, so the bridge has the full variance.
+    """
+    density = KilledDensity(start)
+    yield density
+    for before, date, rise in zip(dates[:-1].tolist(), dates[1:].tolist(), rises.tolist(), strict=True):
+        if callable(gap.trend):
+            density = curved.carried_to_report(gap, density, before, date, rise).tamed()
+        else:
+            span = date - before
+            density = density.carried(rise - gap.trend / gap.volatility * span, gap.hidden_share * span, span).tamed()
+        yield density
+
+
+class DensityForecast(SinceLastReport):
+    """Forecasts from the gap's density on each of the `dates` on which the assets were seen at `values`."""
+
+    def __init__(
+        self, gap: Gap, times: Floats, dates: Floats, values: Floats, densities: Iterator[KilledDensity], fine: bool
+    ) -> None:
+        super().__init__(times, dates)
+        self._gap, self._fine, self._value = gap, fine, float(values[self.used[0]])
+        self._dates, self._densities = dates[self.used], list(self.of_used(densities))
+
+    def outlooks(self) -> Sequence[StraightOutlook | curved.CurvedOutlook]:
+        return self._curved if self._gap.straight_drift is None else self._straight
+
+    def log_survival(self, maturities: Floats) -> Floats:
+        if self._gap.straight_drift is not None or self._fine or maturities.size > 1:
+            return super().log_survival(maturities)
+        to_maturity = curved.log_survival_to(self._gap, maturities.item(), self._curved)
+        so_far = [
+            outlook.log_survival(self.unseen[rows]) if self.unseen[rows].any() else self.unseen[rows]
+            for rows, outlook in zip(self.rows, self._curved, strict=True)
+        ]
+        return (np.repeat(to_maturity, [part.size for part in so_far]) - np.concatenate(so_far))[:, None]
+
+    def hidden(self) -> Hidden | None:
+        density, date, unseen = self._densities[0], float(self.seen[0]), float(self.unseen[0])
+        if unseen:
+            density = curved.carried_freely(self._gap, density, date, date + unseen)
+        if not density.variance:
+            return None
+        return as_hidden(*density.on_grid(), self._gap.volatility, None if unseen else self._value)
+
+    @cached_property
+    def _straight(self) -> list[StraightOutlook]:
+        return [StraightOutlook(density, self._gap.straight_drift or 0.0, self._fine) for density in self._densities]
+
+    @cached_property
+    def _curved(self) -> list[curved.CurvedOutlook]:
+        return [curved.CurvedOutlook(self._gap, *pair) for pair in zip(self._densities, self._dates, strict=True)]
+
+
+def as_hidden(heights: Floats, density: Floats, volatility: float, value: float | None) -> Hidden:
+    """The barrier's density where the assets' `value` is known, as on a report date; otherwise the gap's."""
+    if value is None:
+        return Hidden(volatility * heights, density / volatility, "gap")
+    return Hidden(value - volatility * heights[::-1], density[::-1] / volatility, "barrier")

@@ -1,0 +1,149 @@
+"""The model: its arguments, what each observer sees, and which method serves it."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from infocredit import compensators
+from infocredit._validation import DATE_TOLERANCE, MAX_REPORTS, Floats
+from infocredit.filtering import KilledDensity
+from infocredit.forecast import Forecast
+from infocredit.models.base import Model, require_start
+from infocredit.models.moving_barrier import forecasts, simulated, simulation
+from infocredit.models.moving_barrier.gap import LARGEST, Gap
+from infocredit.models.moving_barrier.jumps import Jumps, ScenarioWithJumps
+from infocredit.models.moving_barrier.particles import Cloud
+from infocredit.observers import CInvestor, DInvestor, Manager, Observer
+from infocredit.paths import first_passage
+from infocredit.scenario import Scenario
+
+_MOST_UNEQUAL = 1e6  # the ratio of the two volatilities
+_MOST_VOLATILITIES = 1e9  # in the starting gap, the drift or the trend
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class MovingBarrier(Model):
+    """Default comes when the assets V meet a barrier D that only the manager sees:
+
+        V = value + drift·t + value_volatility·B′,    D = barrier_volatility·B + g(t) + jumps,
+
+    with independent Brownian motions. Both are arithmetic; for geometric ones, pass logarithms. `trend` is the slope
+    of g, or the function g itself. The C-investor is a D-investor with a report at each point of the scenario.
+    """
+
+    value: float
+    value_volatility: float
+    barrier_volatility: float
+    drift: float = 0.0
+    trend: float | Callable[[Any], Any] = 0.0
+    jumps: Jumps | None = None
+
+    observers = (Manager, CInvestor, DInvestor)
+
+    def __post_init__(self) -> None:
+        self._require_number("value_volatility", above=0)
+        self._require_number("barrier_volatility", above=0)
+        if not 1 / _MOST_UNEQUAL <= self.barrier_volatility / self.value_volatility <= _MOST_UNEQUAL:
+            raise ValueError(
+                f"value_volatility and barrier_volatility must be within a factor {_MOST_UNEQUAL:,.0f} of each other, "
+                f"got {self.value_volatility:g} and {self.barrier_volatility:g}"
+            )
+        most = _MOST_VOLATILITIES * math.hypot(self.value_volatility, self.barrier_volatility)
+        for name in ("value", "drift") if callable(self.trend) else ("value", "drift", "trend"):
+            self._require_number(name, at_least=-most, at_most=most)
+        if not isinstance(self.jumps, Jumps | None):
+            raise TypeError(f"jumps must be None or Jumps(rate, size, ramp), got {self.jumps!r}")
+        if self._starting_gap <= 0:
+            barrier = self._gap.volatility * self._gap.level(np.zeros(1))[0] + 0.0
+            raise ValueError(
+                f"value must be above the barrier's start, which trend puts at {barrier:.12g}, got {self.value:.12g}"
+            )
+
+    def has_intensity(self, observer: Observer) -> bool:
+        return not isinstance(observer, Manager)
+
+    @cached_property
+    def _gap(self) -> Gap:
+        volatility = math.hypot(self.value_volatility, self.barrier_volatility)
+        return Gap(volatility, (self.barrier_volatility / volatility) ** 2, self.drift / volatility, self.trend)
+
+    @cached_property
+    def _starting_gap(self) -> float:
+        return self.value / self._gap.volatility - float(self._gap.level(np.zeros(1))[0])
+
+    def _check_scenario(self, scenario: Scenario) -> None:
+        require_start(scenario, self.value, max(abs(self.value), self._gap.volatility))
+
+    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
+        super()._check_observer(observer, scenario)
+        if isinstance(observer, Manager) and scenario.barrier is None:
+            raise ValueError(
+                "the Manager sees the barrier, so the scenario needs one: Scenario(times, values, barrier)"
+            )
+
+    def _default_time(self, scenario: Scenario) -> float:
+        if scenario.barrier is None:
+            return math.inf
+        return first_passage(scenario.times, scenario.values - scenario.barrier, 0.0)
+
+    def _simulate(self, grid: Floats, seed: int) -> Scenario:
+        return simulation.simulate(self, grid, seed)
+
+    def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
+        if isinstance(observer, Manager):
+            return self._manager_forecast(scenario, times, fine)
+        dates = _report_dates(observer, scenario, float(times[-1]))
+        values = scenario.value_at(dates)
+        rises = np.clip(np.diff(values) / self._gap.volatility, -LARGEST, LARGEST)
+        if self.jumps and self.jumps.rate:
+            clouds = partial(simulated.filtered, self._gap, self.jumps, self._starting_gap, dates, rises)
+            return simulated.ParticleForecast(times, dates, values, clouds)
+        densities = forecasts.filtered(self._gap, self._starting_gap, dates, rises)
+        return forecasts.DensityForecast(self._gap, times, dates, values, densities, fine)
+
+    def _manager_forecast(self, scenario: Scenario, times: Floats, fine: bool) -> Forecast:
+        assert scenario.barrier is not None
+        gaps = np.interp(times, scenario.times, scenario.values - scenario.barrier) / self._gap.volatility
+        gaps = np.clip(gaps, 1e-30, LARGEST)
+        if self.jumps and self.jumps.rate:
+            return simulated.ParticleForecast(times, times, None, partial(self._known_clouds, scenario, times, gaps))
+        if self._gap.straight_drift is not None:
+            return forecasts.KnownGapForecast(times, gaps, self._gap.straight_drift)
+        known = map(KilledDensity, gaps.tolist())
+        return forecasts.DensityForecast(self._gap, times, times, scenario.value_at(times), known, fine)
+
+    def _known_clouds(self, scenario: Scenario, times: Floats, gaps: Floats) -> Iterator[simulated.ParticleOutlook]:
+        """The manager also knows the full size of the jumps under way. A scenario built by hand has none."""
+        assert self.jumps is not None
+        starts = sizes = np.empty(0)
+        if isinstance(scenario, ScenarioWithJumps):
+            starts, sizes = scenario.jump_dates, scenario.jump_sizes
+        ends, slopes = starts + self.jumps.ramp, sizes / (self._gap.volatility * self.jumps.ramp)
+        for date, gap in zip(times.tolist(), gaps.tolist(), strict=True):
+            running = (starts <= date) & (date < ends)
+            cloud = Cloud.at_point(self.jumps, date, gap, ends[running], slopes[running])
+            yield simulated.ParticleOutlook(self._gap, self.jumps, cloud)
+
+    def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
+        if isinstance(observer, Manager):
+            return compensators.jump_at(default_time, 1.0, times)
+        news = _report_dates(observer, scenario, float(times[-1]))
+        return compensators.between_news(partial(self._forecast, observer, scenario, fine=False), news, times)
+
+
+def _report_dates(observer: Observer, scenario: Scenario, until: float) -> Floats:
+    """The date 0, and those on which an investor has seen the assets since."""
+    if isinstance(observer, DInvestor):
+        dates = np.append(0.0, observer.report_dates(min(until + DATE_TOLERANCE, scenario.horizon)))
+    else:
+        dates = scenario.times[scenario.times <= until + DATE_TOLERANCE]
+    if dates.size > MAX_REPORTS + 1:
+        raise ValueError(
+            f"the CInvestor takes each of the scenario's {dates.size:,} points so far for a report; the limit is "
+            f"{MAX_REPORTS:,}: simulate with fewer steps_per_year"
+        )
+    return dates[np.diff(dates, prepend=-1.0) > DATE_TOLERANCE]

@@ -1,0 +1,165 @@
+"""Histories of the gap with jumps, as weighted particles.
+
+A particle moves from one kink of its barrier to the next. It is drawn above zero, and weighted by the chance of that and
+by its bridge probability, so none is ever lost. The particles form independent islands, whose spread gives the standard
+error. Within an island they are sorted by gap and draw from a shifted lattice, which is more even than random numbers.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp, ndtri, ndtri_exp
+
+from infocredit import brownian
+from infocredit._validation import Floats, Indices
+from infocredit.models.moving_barrier.gap import LARGEST, Gap
+from infocredit.models.moving_barrier.jumps import Jumps
+
+ISLANDS = 16
+_PRIMES = [n for n in range(2, 320) if all(n % divisor for divisor in range(2, n))]
+_STRIDES = np.sqrt(_PRIMES) % 1
+_LOWEST_LOG = -1e200
+
+
+@dataclass
+class Cloud:
+    """Particles on one date, island after island. Each has a row of running ramps; a free slot ends at inf."""
+
+    date: float
+    gaps: Floats
+    log_weights: Floats
+    ramp_ends: Floats
+    ramp_slopes: Floats
+
+    @classmethod
+    def at_point(cls, jumps: Jumps, date: float, gap: float, ramp_ends: Floats, ramp_slopes: Floats) -> "Cloud":
+        """The cloud of one who knows the gap and the running ramps."""
+        count = math.ceil(jumps.particles / ISLANDS) * ISLANDS
+        ends, slopes = np.append(ramp_ends, math.inf), np.append(ramp_slopes, 0.0)
+        return cls(
+            date,
+            np.full(count, gap),
+            np.full(count, -math.log(count)),
+            *(np.tile(a, (count, 1)) for a in (ends, slopes)),
+        )
+
+    def resampled(self, draws: "Draws") -> "Cloud":
+        """Particles of equal weight within each island, sorted by gap. The weights are normalised once, over all."""
+        size = self.gaps.size // ISLANDS
+        order = np.argsort(self.gaps.reshape(ISLANDS, size), axis=1) + size * np.arange(ISLANDS)[:, None]
+        logs = self.log_weights[order]
+        largest = logs.max(axis=1, keepdims=True)
+        totals = np.cumsum(np.exp(logs - largest), axis=1)
+        reached = np.ceil(totals / totals[:, -1:] * size - draws.shifts()[:, None]).astype(int)
+        chosen = np.repeat(order.ravel(), np.diff(reached, axis=1, prepend=0).ravel())
+        masses = largest[:, 0] - largest.max() + np.log(totals[:, -1])
+        log_weights = np.repeat(masses - logsumexp(masses) - math.log(size), size)
+        return Cloud(self.date, self.gaps[chosen], log_weights, self.ramp_ends[chosen], self.ramp_slopes[chosen])
+
+
+class Draws:
+    """Uniform numbers for the particles: each call takes a new direction of the lattice, shifted at random by island."""
+
+    def __init__(self, count: int, *seed: int) -> None:
+        self._random, self._calls = np.random.default_rng(seed), 0
+        self.island, self._rank = np.divmod(np.arange(count), count // ISLANDS)
+
+    def shifts(self) -> Floats:
+        return self._random.random(ISLANDS)
+
+    def __call__(self, who: Indices) -> Floats:
+        points = self._rank[who] * _STRIDES[self._calls % _STRIDES.size] + self.shifts()[self.island[who]]
+        self._calls += 1
+        # Folding the lattice like a tent makes a smooth integrand periodic.
+        return np.clip(np.abs(2 * (points - np.floor(points)) - 1), 1e-16, 1 - 1e-16)
+
+
+class Legs(NamedTuple):
+    """A stretch between two kinks for each of the particles `who`, with its gap and weight at the start."""
+
+    who: Indices
+    starts: Floats
+    ends: Floats
+    gaps: Floats
+    log_weights: Floats
+    #: The gap's mean change over the stretch, and the variance of that change.
+    shifts: Floats
+    variances: Floats
+
+
+def walk(
+    gap: Gap, jumps: Jumps, cloud: Cloud, end: float, draws: Draws, *, stop: bool, rise: float | None = None
+) -> Iterator[Legs]:
+    """Yield each round of legs, then move the particles of `cloud` along them in place, until all are past `end`.
+
+    With `stop`, the last leg ends at `end`; without, no leg depends on `end`. `rise` is the assets' gain until `end`, if
+    a report has shown it.
+    """
+    jumps._require_few(end - cloud.date)
+    knots = np.append(gap.knots(cloud.date, end), math.inf)
+    who = np.arange(cloud.gaps.size)
+    now, to_rise = np.full(who.size, cloud.date), np.full(who.size, rise or 0.0)
+    arrivals = cloud.date - np.log(draws(who)) / jumps.rate
+    while who.size:
+        starts, gaps = now[who], cloud.gaps[who]
+        ramp_end, slope = _running(cloud, who)
+        ends = np.minimum(np.minimum(arrivals[who], ramp_end), knots[np.searchsorted(knots, starts, side="right")])
+        ends = np.minimum(ends, end) if stop else ends
+        spans = np.maximum(ends - starts, 1e-18)
+        if rise is None:
+            gains, variances = gap.asset_drift * spans, spans
+        else:
+            share = np.minimum(spans / (end - starts), 1.0)
+            gains, variances = share * to_rise[who], gap.hidden_share * spans
+            early = np.flatnonzero(share < 1)
+            spread = np.sqrt((1 - gap.hidden_share) * spans[early] * (1 - share[early]))
+            gains[early] += spread * ndtri(draws(who[early]))
+            to_rise[who] -= gains
+        shifts = gains - slope * spans - (gap.level(ends) - gap.level(starts))
+        yield Legs(who, starts, ends, gaps, cloud.log_weights[who], shifts, variances)
+        if not stop:
+            who, ends, spans, gaps, shifts, variances = (
+                a[ends <= end] for a in (who, ends, spans, gaps, shifts, variances)
+            )
+        _move(cloud, who, gaps + shifts, np.sqrt(variances), spans, draws(who))
+        now[who] = ends
+        rows, slots = np.nonzero(cloud.ramp_ends[who] <= ends[:, None])
+        cloud.ramp_ends[who[rows], slots], cloud.ramp_slopes[who[rows], slots] = math.inf, 0.0
+        jumping = who[arrivals[who] <= ends]
+        quantiles = draws(jumping)
+        if jumping.size:
+            sizes = np.clip(jumps.size.ppf(quantiles) / gap.volatility, -LARGEST, LARGEST)
+            _start_ramps(cloud, jumping, now[jumping] + jumps.ramp, sizes / jumps.ramp)
+        arrivals[jumping] -= np.log(draws(jumping)) / jumps.rate
+        who = who[ends < end] if stop else who
+    cloud.date = end
+
+
+def _running(cloud: Cloud, who: Indices) -> tuple[Floats, Floats]:
+    """When each particle's first ramp ends, and how fast its ramps lift the barrier until then."""
+    first_end, slope = np.full(who.size, math.inf), np.zeros(who.size)
+    for ends, slopes in zip(cloud.ramp_ends.T, cloud.ramp_slopes.T, strict=True):
+        first_end, slope = np.minimum(first_end, ends[who]), slope + slopes[who]
+    return first_end, slope
+
+
+def _move(cloud: Cloud, who: Indices, means: Floats, deviations: Floats, spans: Floats, uniforms: Floats) -> None:
+    log_above = log_ndtr(means / deviations)
+    # Far below zero the draw cancels against the mean; what is left there is an exponential tail.
+    tail = -np.log(uniforms) * deviations**2 / np.maximum(-means, deviations)
+    drawn = means - deviations * ndtri_exp(np.minimum(np.log(uniforms) + log_above, -1e-17))
+    gaps = np.maximum(np.where(means < -100 * deviations, tail, drawn), 1e-100)
+    log_bridge = brownian.safe_log(brownian.bridge_survival(cloud.gaps[who], gaps, spans))
+    cloud.log_weights[who] = np.maximum(cloud.log_weights[who] + log_above + log_bridge, _LOWEST_LOG)
+    cloud.gaps[who] = gaps
+
+
+def _start_ramps(cloud: Cloud, who: Indices, ends: Floats, slopes: Floats) -> None:
+    if np.isfinite(cloud.ramp_ends[who]).all(axis=1).any():
+        cloud.ramp_ends = np.column_stack([cloud.ramp_ends, np.full(cloud.gaps.size, math.inf)])
+        cloud.ramp_slopes = np.column_stack([cloud.ramp_slopes, np.zeros(cloud.gaps.size)])
+    free = cloud.ramp_ends[who].argmax(axis=1)
+    cloud.ramp_ends[who, free], cloud.ramp_slopes[who, free] = ends, slopes

@@ -1,0 +1,77 @@
+"""One history of assets and barrier, with default exact between its points."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from infocredit import brownian
+from infocredit._validation import Floats
+from infocredit.models.base import random_stream
+from infocredit.models.moving_barrier.jumps import ScenarioWithJumps
+from infocredit.scenario import Scenario
+
+if TYPE_CHECKING:
+    from infocredit.models.moving_barrier.model import MovingBarrier
+
+_ASSETS, _BARRIER, _BETWEEN, _TOUCHES, _WHEN = range(5)
+
+
+def simulate(model: "MovingBarrier", grid: Floats, seed: int) -> Scenario:
+    """Default is the only point added to the grid.
+
+    The C-investor takes every point for a report, so one at a kink or a near miss would give the barrier away.
+    """
+    gap, horizon = model._gap, float(grid[-1])
+    dates, sizes = model.jumps._draw(horizon, seed) if model.jumps else (np.empty(0), np.empty(0))
+    ramp = model.jumps.ramp if model.jumps else 1.0
+    kinks = np.concatenate([dates, dates + ramp, _finer(gap.pieces(0.0, horizon)) if callable(model.trend) else []])
+    times = np.union1d(grid, kinks[kinks < horizon])
+    on_grid = np.searchsorted(times, grid)
+
+    values = model.value + model.drift * grid + model.value_volatility * _brownian_path(grid, seed, _ASSETS)
+    wander = model.barrier_volatility * _brownian_path(grid, seed, _BARRIER)
+    planned = gap.volatility * gap.level(times)
+    for date, size in zip(dates, sizes, strict=True):
+        planned = planned + size * np.clip((times - date) / ramp, 0.0, 1.0)
+    barrier = wander + planned[on_grid]
+
+    free = _brownian_path(times, seed, _BETWEEN)
+    bridges = free - np.interp(times, grid, free[on_grid])
+    gaps = (np.interp(times, grid, values - wander) - planned) / gap.volatility + bridges
+    default_time = _first_touch(times, gaps, seed)
+    if default_time < math.inf:
+        end = max(int(np.searchsorted(grid, default_time)), 1)
+        # The point stays clear of the step's ends, so that it is a date of its own.
+        margin = 1e-6 * (grid[end] - grid[end - 1])
+        default_time = min(max(default_time, grid[end - 1] + margin), grid[end] - margin)
+        meeting = np.interp(default_time, grid, gap.hidden_share * values + (1 - gap.hidden_share) * barrier)
+        grid, values, barrier = (
+            np.insert(a, end, x) for a, x in ((grid, default_time), (values, meeting), (barrier, meeting))
+        )
+    if model.jumps:
+        return ScenarioWithJumps(grid, values, barrier, default_time, (dates, sizes))
+    return Scenario(grid, values, barrier, default_time)
+
+
+def _finer(knots: Floats) -> Floats:
+    """Cut gentle pieces in four, since a simulation takes them for straight."""
+    return np.interp(np.arange(4 * knots.size - 3) / 4, np.arange(knots.size), knots)
+
+
+def _brownian_path(times: Floats, seed: int, purpose: int) -> Floats:
+    spans = np.diff(times)
+    return np.append(0.0, np.cumsum(np.sqrt(spans) * random_stream(seed, purpose).standard_normal(spans.size)))
+
+
+def _first_touch(times: Floats, gaps: Floats, seed: int) -> float:
+    """When standard Brownian bridges between the gaps first reach zero; inf if they never do."""
+    spans = np.diff(times)
+    touches = random_stream(seed, _TOUCHES).random(spans.size) >= brownian.bridge_survival(gaps[:-1], gaps[1:], spans)
+    if not touches.any():
+        return math.inf
+    step = int(touches.argmax())
+    start, end, span = max(gaps[step], 1e-30), abs(gaps[step + 1]), spans[step]
+    # The odds s/(span − s) of a bridge's first touch at s are inverse Gaussian.
+    odds = random_stream(seed, _WHEN).wald(start / max(end, 1e-6 * start), start**2 / span)
+    return float(times[step] + span * odds / (1 + odds))
