@@ -1,0 +1,157 @@
+"""A firm's cash, and a market that sees only whether it is overdrawn."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+import infocredit as ic
+
+from .base import (
+    Axis,
+    Layer,
+    Level,
+    Line,
+    Plot,
+    Points,
+    Rules,
+    Slider,
+    Spans,
+    TimelineWidget,
+    Watcher,
+    computed,
+    percent,
+    timeline_settings,
+    years,
+)
+from .base.sight import spells_layer
+from .styles import BARRIER, GUIDE, HIDDEN, PATH, style_of
+
+MARKET = style_of(ic.SignOnly)
+ONSET = GUIDE.but(dash="dashed", width=1.3)
+
+
+class AzemaWidget(TimelineWidget):
+    """A ``CashBalance`` firm as its manager and a sign-only market see it, with Azéma's martingale."""
+
+    title = "Only the sign: how long has it been overdrawn?"
+    settings = [
+        Slider("grace", "Grace D (years)", 0.05, 1.5, 0.01, help="How long an overdraft is tolerated"),
+        Slider("volatility", "Cash volatility σ", 0.2, 3.0, 0.1, scale=lambda model: model.volatility),
+        *timeline_settings(seed=1155, t=1.8, maturity=3.0, reveal=True),
+        Slider("maturity", "Maturity T (years)", 0.25, 5.0, 0.25, 3.0),
+    ]
+    presets = {
+        "A long distress": {},
+        "In distress, with cash in hand": {"seed": 1010, "t": 2.0},
+        "Saved just in time": {"t": 0.79},
+        "What the market sees": {"reveal": False},
+        "Çetin et al.: the bond at time 0": {"t": 0.0, "view": "survival-curve"},
+    }
+
+    def default_model(self) -> ic.CashBalance:
+        return ic.CashBalance(grace=0.25)
+
+    def watchers(self) -> list[Watcher]:
+        """The manager's forecasts would give the cash away, so they too wait for the reveal switch."""
+        market = Watcher(ic.SignOnly(), style=MARKET.but(width=2.6))
+        manager = Watcher(ic.Manager(), style=style_of(ic.Manager).but(width=1.2))
+        return [market, manager] if self["reveal"] else [market]
+
+    def make_plots(self) -> dict[str, Plot]:
+        cash = Axis("Cash", "currency") if self["reveal"] else Axis("Sign", "", -1.5, 1.5)
+        title = "The cash, as the manager sees it" if self["reveal"] else "What the market sees"
+        martingale = Axis("Sign × √(2·age)", "√years")
+        return {
+            "path": self.time_plot(title, cash, self._path_layers()),
+            "survival": self._survival_plot(),
+            "intensity": self._intensity_plot(),
+            "azema": self.time_plot("Azéma's martingale", martingale, self._azema_layers()),
+        }
+
+    @computed
+    def _distress(self) -> tuple[float, float]:
+        """From τ_α to default, or to the end of the history. Both are inf if distress never comes."""
+        onset = self.model.distress_time(self.scenario())
+        return onset, max(min(self.default_time(), self.horizon()), onset)
+
+    @computed
+    def _azema(self) -> Line:
+        scenario, style = self.scenario(), MARKET.but(dash="solid", width=1.5)
+        return Line(
+            "Martingale", scenario.times, self.model.azema(scenario), style, code="model.azema(scenario)", dot=True
+        )
+
+    @computed
+    def _path_layers(self) -> list[Layer]:
+        scenario, (onset, end), azema = self.scenario(), self._distress(), self._azema().y
+        early = scenario.times <= min(onset, self.default_time())
+        overdrafts = spells_layer(scenario.times[early], scenario.values[early], MARKET.but(opacity=0.6))
+        layers: list[Layer] = [
+            replace(overdrafts, name="Overdrawn"),
+            Spans("In distress", [onset, end] if onset < math.inf else [], BARRIER.but(opacity=1.0)),
+            Level("Zero", 0.0, GUIDE, legend=False),
+            Rules("Distress begins (τα)", [onset], ONSET),
+        ]
+        if not self["reveal"]:
+            alive = scenario.times <= self.default_time()
+            signs = np.where(azema[alive] < 0, -1.0, 1.0)
+            return [*layers, Line("Sign", scenario.times[alive], signs, MARKET.but(dash="solid", width=1.2), step=True)]
+        layers.append(Line("Cash", scenario.times, scenario.values, PATH, code="scenario.values"))
+        if onset < math.inf:
+            deficit, code = scenario.value_at(onset), "scenario.value_at(model.distress_time(scenario))"
+            layers += [
+                Line("Doubled deficit", [onset, end], [2 * deficit] * 2, BARRIER, code=f"[2 * {code}] * 2"),
+                Points("Deficit at τα", onset, deficit, BARRIER, code=code, legend=False),
+            ]
+        return layers
+
+    @computed
+    def _azema_layers(self) -> list[Layer]:
+        grace = self.model.grace
+        threshold = self.model.azema(ic.Scenario([0, grace], [0, -1]))[-1]
+        return [
+            Level("Zero", 0.0, GUIDE, legend=False),
+            Level("Threshold −√(2D)", threshold, BARRIER.but(width=1.2)),
+            Rules("Distress begins (τα)", [self._distress()[0]], ONSET),
+            self._azema(),
+        ]
+
+    def _survival_plot(self) -> Plot:
+        """By maturity, the market's chance of escaping distress is drawn beneath its chance of escaping default."""
+        plot, t = self.survival_plot(), self["t"]
+        if self["view"] != "survival-curve" or t >= self._distress()[0]:
+            return plot
+        tenors = np.linspace(0, self.longest_tenor(), 401)
+        calm = 1 - self.belief(self.watchers()[0]).distress_by(t + tenors)
+        dates = f"{t!r} + np.linspace(0, {self.longest_tenor()!r}, 401)"
+        code = f"1 - model.belief(SignOnly(), scenario, {t!r}).distress_by({dates})"
+        return replace(
+            plot, layers=[Line("No distress yet (sign only)", tenors, calm, HIDDEN, code=code), *plot.layers]
+        )
+
+    def _intensity_plot(self) -> Plot:
+        """The axis suits the market's intensity. The manager's default rate runs off it as default nears."""
+        plot, market = self.intensity_plot(), self.timeline(self.watchers()[0])
+        top = 2.0 ** math.ceil(math.log2(1.2 * market.intensity.max())) if market.intensity.any() else None
+        return replace(plot, title="Intensity 1/(2·age) in distress", y=replace(plot.y, high=top))
+
+    def describe(self) -> str:
+        t, maturity, onset = self["t"], self["maturity"], self._distress()[0]
+        if self.default_time() <= t:
+            return (
+                f"Distress began at {years(onset)}. At {years(self.default_time())} the deficit had doubled: default."
+            )
+        market, *informed = (self.belief(watcher) for watcher in self.watchers())
+        if t >= onset:
+            age = years(t - onset + self.model.grace)
+            state = f"is in distress: the spell's age is {age}, so the intensity is {percent(market.intensity)} a year"
+        elif self.model.azema(self.scenario(), t) < 0:
+            state = "is overdrawn, but within its grace, so the intensity is 0"
+        else:
+            state = "is not overdrawn, so the intensity is 0"
+        odds = [percent(belief.survival(maturity)) for belief in (market, *informed)]
+        return (
+            f"At {years(t)} the firm {state}. "
+            f"The market puts survival to {years(maturity)} at {' and the manager at '.join(odds)}."
+        )

@@ -1,0 +1,224 @@
+"""Owners and bondholders who both read old news, and what each lag does to spreads."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import infocredit as ic
+
+from .base import (
+    Axis,
+    Heat,
+    Layer,
+    Line,
+    Plot,
+    Points,
+    Slider,
+    TimelineWidget,
+    Watcher,
+    basis_points,
+    computed,
+    percent,
+    timeline_settings,
+    years,
+)
+from .base.sight import barrier_layers, path_layers, seen_layers
+from .styles import BARRIER, style_of
+
+LONGEST_LAG, CALMEST, WILDEST = 2.5, 0.1, 1.3
+MAP_CELLS = 25
+
+# Figures 4 and 5 of the paper have the same four panels.
+_PANELS: dict[str, dict[str, float]] = {
+    "a: short lags": {"equity_lag": 0.2, "lag": 0.4},
+    "b: more asymmetry": {"equity_lag": 0.2, "lag": 0.6},
+    "c: long delay": {"equity_lag": 2.0, "lag": 2.2, "maturity": 5.0, "t": 2.5},
+    "d: wild assets": {"equity_lag": 0.2, "lag": 0.7, "volatility": 1.2},
+}
+
+
+def _table_1() -> ic.Leland:
+    """The base case of Lindset, Lund and Persson."""
+    return ic.Leland(
+        value=100.0,
+        drift=0.045,
+        volatility=0.3,
+        rate=0.08,
+        payout=0.035,
+        tax=0.3,
+        bankruptcy_cost=0.5,
+        coupon=13.0,
+        debt_ratio=90 / 65,
+        equity_lag=0.2,
+    )
+
+
+class _Group(Watcher):
+    """A watcher that sentences call by its name."""
+
+    @property
+    def subject(self) -> str:
+        return f"the {self.name.lower()}"
+
+
+class DelayedWidget(TimelineWidget):
+    """A ``Leland`` firm whose owners see the assets ``equity_lag`` years late, and its bondholders ``lag`` years late.
+
+    Spreads recover 1 − ``bankruptcy_cost``, as in Lindset, Lund and Persson.
+    """
+
+    title = "Old news: owners against bondholders"
+    steps_per_year = 52  # three copies of a daily path would be one blur
+    settings = [
+        Slider("equity_lag", "Owners' lag d", 0.0, LONGEST_LAG, 0.05, help="In years"),
+        Slider("lag", "Bondholders' lag ℓ", 0.0, LONGEST_LAG, 0.05, 0.6, help="In years; at least the owners' lag"),
+        Slider("volatility", "Volatility σ", CALMEST, WILDEST, 0.01, format=".0%"),
+        Slider("bankruptcy_cost", "Bankruptcy cost α", 0.05, 1.0, 0.05, format=".0%"),
+        Slider("value", "Starting value", 0.7, 2.0, 0.01, scale=lambda model: model.value, place="more"),
+        Slider("coupon", "Coupon C", 0.2, 1.5, 0.02, scale=lambda model: model.coupon, place="more"),
+        Slider("tax", "Tax rate θ", 0.0, 0.6, 0.01, format=".0%", place="more"),
+        Slider("debt_ratio", "Debt ÷ barrier", 1.0, 2.5, 0.01, format=".2f", place="more"),
+        Slider("payout", "Payout δ", 0.025, 0.08, 0.001, format=".1%", place="more"),
+        Slider("drift", "Drift μ", 0.0, 0.06, 0.001, format=".1%", place="more"),
+        Slider("rate", "Interest rate r", 0.06, 0.12, 0.001, format=".1%", place="more"),
+        *timeline_settings(seed=1354, t=2.25, maturity=3.0, reveal=True),
+    ]
+    presets = {
+        "A fall that bondholders see late": {},
+        **{f"Figure 1: tax {tax:.0%}": {"equity_lag": 0.0, "lag": 0.0, "tax": tax} for tax in (0.2, 0.3, 0.4)},
+        **{f"Figure 2: d = {lag}": {"equity_lag": lag, "lag": 0.4} for lag in (0.1, 0.2, 0.3)},
+        **{f"Figure 3: α = {cost}": {"equity_lag": 1.0, "lag": 1.2, "bankruptcy_cost": cost} for cost in (0.5, 0.3)},
+        **{f"Figure 4{name}": values for name, values in _PANELS.items()},
+        **{f"Figure 5{name}": values | {"bankruptcy_cost": 0.3} for name, values in _PANELS.items()},
+        **{f"Section 4.3: ℓ = {lag}": {"equity_lag": 0.0, "lag": lag} for lag in (0.1, 0.2, 0.3)},
+    }
+
+    def default_model(self) -> ic.Leland:
+        return _table_1()
+
+    def read_model(self, model: Any) -> dict[str, Any]:
+        """A model whose owners are slower than the usual bondholders brings slower bondholders with it."""
+        late = {"lag": model.equity_lag + 0.2} if model.equity_lag > self._settings["lag"].initial() else {}
+        return super().read_model(model) | late
+
+    def watchers(self) -> list[Watcher]:
+        if self["lag"] < self.model.equity_lag - 1e-11:
+            raise ValueError(
+                f"Bondholders cannot have fresher news than the owners: their lag is {years(self['lag'])} and the "
+                f"owners' is {years(self.model.equity_lag)}. Raise ℓ or lower d."
+            )
+        return [_Group(ic.Delayed(self["lag"]), "Bondholders"), _Group(ic.Manager(), "Owners")]
+
+    def recovery(self) -> float:
+        return 1 - self.model.bankruptcy_cost
+
+    def make_plots(self) -> dict[str, Plot]:
+        return {
+            "path": self.path_plot(),
+            "survival": self.survival_plot(),
+            "cases": self._cases_plot(),
+            "intensity": self.intensity_plot(),
+            "barrier": self._map_plot("barrier", "Default barrier"),
+            "wild_card": self._map_plot("wild_card", "Wild card"),
+        }
+
+    @computed
+    def _path_layers(self) -> list[Layer]:
+        """Each value is drawn on the date on which a group learns it."""
+        scenario = self.scenario()
+        layers = (path_layers(scenario, hidden=True) if self["reveal"] else []) + barrier_layers(scenario)
+        for group, lag in zip(self.watchers()[::-1], (self.model.equity_lag, self["lag"]), strict=True):
+            if self["reveal"] or group.name == "Bondholders":
+                (line,) = seen_layers(ic.Delayed(lag), scenario)
+                assert isinstance(line, Line)
+                layers.append(replace(line, name=f"{group.name} see", style=group.style.but(dash="solid", width=1.4)))
+        return layers
+
+    def path_plot(self) -> Plot:
+        title = "The assets, and the news of them" if self["reveal"] else "What the bondholders see"
+        return self.time_plot(title, self.value_axis, self._path_layers())
+
+    def _cases(self) -> list[Watcher]:
+        """Each case whose owners are late is drawn over a broad band: the same asymmetry with owners who are not."""
+        model, lag = self.model, self["lag"]
+        cases = [Watcher(ic.Delayed(lag), "General"), Watcher(ic.Manager(), "Shared delay")]
+        if not model.policy(0.0, model.volatility).barrier > 0:
+            return cases
+        prompt, asymmetry = model.replace(equity_lag=0.0), round(max(lag - model.equity_lag, 0.0), 12)
+        broad = {"dash": "solid", "width": 6.0, "opacity": 0.3}
+        return [
+            Watcher(ic.Delayed(asymmetry), "Asymmetric only", style_of(ic.Delayed).but(**broad), prompt),
+            Watcher(ic.Manager(), "Full information", style_of(ic.Manager).but(**broad), prompt),
+            *cases,
+        ]
+
+    @computed
+    def _cases_plot(self) -> Plot:
+        """As in the paper, everyone's latest news is the starting value, so that only the lags differ."""
+        t, value, longest, recovery = self["lag"], self.model.value, self["maturity"], self.recovery()
+        flat, tenors = ic.Scenario([0, t + 1], [value, value]), longest * np.linspace(0, 1, 81) ** 2
+        lines = [
+            Line(
+                case.name,
+                tenors,
+                (case.model or self.model).belief(case.observer, flat, t).spread(t + tenors, recovery),
+                case.style,
+                code=f"{case.model_code}.belief({case.observer!r}, flat, {t!r}).spread({t!r} + tenors, {recovery!r})",
+            )
+            for case in self._cases()
+        ]
+        return Plot(
+            f"Four cases, all last seen at {value:g}",
+            Axis("Time to maturity", "years", 0.0, longest),
+            Axis("Spread", "bp", 0.0),
+            lines,
+            note="" if len(lines) == 4 else "Owners with no lag would have no barrier, so two cases are left out.",
+        )
+
+    def _map_ends(self) -> tuple[float, float, float]:
+        model = self.model
+        return max(LONGEST_LAG, model.equity_lag), min(CALMEST, model.volatility), max(WILDEST, model.volatility)
+
+    @computed
+    def _map_plot(self, quantity: str, title: str) -> Plot:
+        model, (longest, calmest, wildest) = self.model, self._map_ends()
+        lags, volatilities = np.linspace(0, longest, MAP_CELLS), np.linspace(calmest, wildest, MAP_CELLS)
+        heights = getattr(model.policy(lags, volatilities[:, None]), quantity)
+        layers = [
+            Heat("currency", lags, volatilities, heights, code=f"policy.{quantity}"),
+            Points("This firm", model.equity_lag, model.volatility, BARRIER, size=90),
+        ]
+        decimals = max(4 - math.floor(math.log10(model.value)), 0)
+        return Plot(
+            f"{title}: {getattr(model, quantity):,.{decimals}f}",
+            Axis("Owners' lag d", "years"),
+            Axis("Volatility σ", "%"),
+            layers,
+            note="Where it is blank, the wild card always beats carrying on." if np.isnan(heights).any() else "",
+        )
+
+    def describe(self) -> str:
+        t, maturity, default = self["t"], self["maturity"], self.default_time()
+        if default <= t:
+            reached = years(default - self.model.equity_lag)
+            return (
+                f"The assets reached the barrier at {reached}. The owners saw it, and defaulted, at {years(default)}."
+            )
+        bondholders, owners = (self.belief(watcher) for watcher in self.watchers())
+        return (
+            f"At {years(t)} the bondholders put survival to {years(maturity)} at "
+            f"{percent(bondholders.survival(maturity))} and the owners at {percent(owners.survival(maturity))}. "
+            f"For the next instant the bondholders charge {basis_points(bondholders.spread(t, self.recovery()))}."
+        )
+
+    def setup_code(self) -> list[str]:
+        longest, calmest, wildest = self._map_ends()
+        lags = f"np.linspace(0, {longest!r}, {MAP_CELLS})"
+        return [
+            *super().setup_code(),
+            f"flat = Scenario([0, {self['lag'] + 1!r}], [model.value, model.value])",
+            f"tenors = {self['maturity']!r} * np.linspace(0, 1, 81) ** 2",
+            f"policy = model.policy({lags}, np.linspace({calmest!r}, {wildest!r}, {MAP_CELLS})[:, None])",
+        ]
