@@ -1,7 +1,5 @@
 """Controls for the thresholds of a ``RandomBarrier``: their laws, the resets and the copula. And the papers' firms."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
@@ -65,13 +63,7 @@ def threshold_settings(main: Collection[str] = ()) -> list[Setting]:
         Choice("later_law", "Law after a reset", {"same": "As before"} | FAMILIES, extra=OWN, when=switching),
         *_law_sliders(LATER, "Likeliest new barrier", "Its sharpness", "Mean new barrier"),
         Choice("copula", "Copula", COPULAS, extra=OWN, when=switching, help="How the thresholds depend on each other"),
-        Slider(
-            "theta",
-            "Dependence θ",
-            *(1.0, 10.0, 0.1, 2.0),
-            when=lambda widget: switching(widget) and widget["copula"] in ("gumbel", "clayton"),
-            help="The copula's parameter: the higher, the more a high threshold is followed by a high one",
-        ),
+        Slider("theta", "Dependence θ", 1.0, 10.0, 0.1, when=switching, help="The copula's parameter"),
     ]
     for setting in settings:
         setting.place = "main" if setting.name in main else "more"
@@ -116,15 +108,17 @@ class ThresholdControls(ModelWidget):
     """Ties ``threshold_settings`` to a ``RandomBarrier``, and leaves any other model alone."""
 
     def _merge(self, wanted: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-        families = {"likeliest": "beta", "sharpness": "beta", "mean": "exponential"}
-        implied = {  # a slider replaces a law that the controls cannot express
-            f"{prefix}law": family
-            for prefix in (FIRST, LATER)
-            for name, family in families.items()
-            if prefix + name in changes and f"{prefix}law" not in changes
-        }
+        """Let a slider take effect even where the menus stand on something that it does not shape."""
         merged = super()._merge(wanted, changes)
-        return merged | {name: family for name, family in implied.items() if merged[name] == "own"}
+        for prefix in (FIRST, LATER):
+            shaped = {f"{prefix}likeliest", f"{prefix}sharpness"} & changes.keys()
+            if shaped and f"{prefix}law" not in changes and merged[f"{prefix}law"] == "own":
+                merged[f"{prefix}law"] = "beta"
+        if "theta" in changes and "copula" not in changes and merged["copula"] in ("independent", "own"):
+            merged["copula"] = "gumbel"
+        if changes.get("copula") == "independent":
+            merged["theta"] = 1.0
+        return merged
 
     def read_model(self, model: Any) -> dict[str, Any]:
         read = super().read_model(model)
@@ -141,7 +135,7 @@ class ThresholdControls(ModelWidget):
             "reset_count": len(model.resets),
             "reset_every": model.resets[0] if model.resets else 1.0,
             "copula": copula,
-            "theta": model.copula.theta if isinstance(model.copula, ic.Gumbel | ic.Clayton) else 2.0,
+            "theta": model.copula.theta if isinstance(model.copula, ic.Gumbel | ic.Clayton) else 1.0,
         }
 
     def model_changes(self, base: Any, moved: frozenset[str]) -> dict[str, Any]:

@@ -1,0 +1,122 @@
+"""Exercises of lesson 3, on the C-investor and one hidden barrier."""
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+import infocredit as ic
+from infocredit import brownian
+from infocredit.course.exercise import Curve, Exercise, Numbers
+
+_LAW = stats.beta(7, 5, scale=100)
+_DRIFT, _VOLATILITY = 0.05, 0.3
+
+
+def _survival(value: float, low: float, years: float, law: Any = _LAW) -> float:
+    """Survival over `years` more, for a firm that went from 100 to `low` and then to `value`."""
+    firm = ic.RandomBarrier(value=100, drift=_DRIFT, volatility=_VOLATILITY, laws=[law])
+    return float(firm.belief(ic.CInvestor(), ic.Scenario([0, 1, 2], [100, low, value]), t=2).survival(2 + years))
+
+
+def _average_psi(value: float, top: float, years: float, drift: float = _DRIFT - _VOLATILITY**2 / 2) -> float:
+    """The mean of Ψ over a barrier that is uniform below `top`."""
+    barriers = top * (np.arange(4000) + 0.5) / 4000
+    return float(brownian.survival(years, np.log(value / barriers), drift, _VOLATILITY).mean())
+
+
+def _compensator(values: Numbers, barrier: float) -> Numbers:
+    firm = ic.RandomBarrier(value=values[0], drift=_DRIFT, volatility=_VOLATILITY, laws=[_LAW])
+    dates = np.arange(len(values)) / 52
+    return firm.timeline(ic.CInvestor(), ic.Scenario(dates, values, barrier), dates[-1], times=dates).compensator
+
+
+def _weekly_values(seed: int) -> Numbers:
+    return 100 * np.exp(np.append(0.0, np.random.default_rng(seed).normal(-0.004, 0.045, 104).cumsum()))
+
+
+def _risk_above(levels: Numbers) -> Numbers:
+    return np.asarray(-_LAW.logcdf(levels))
+
+
+EXERCISES = [
+    Exercise(
+        id="03.old_scare",
+        reference=lambda low: _survival(80, low, 1),
+        starter=lambda low: _survival(80, 80, 1),
+        cases=[(70.0,), (60.0,), (45.0,)],
+        hidden=[(75.0,), (52.0,)],
+        mistakes={
+            "Your firm is still at its low. It should have recovered to 80 by date 2.": (
+                lambda low: _survival(low, low, 1)
+            ),
+        },
+        atol=1e-5,
+    ),
+    Exercise(
+        id="03.posterior",
+        reference=lambda levels, low: np.exp(np.minimum(_LAW.logcdf(levels) - _LAW.logcdf(low), 0.0)),
+        cases=[(np.linspace(1, 100, 100), 62.0), (np.array([30.0, 45.0, 50.0, 90.0]), 50.0)],
+        hidden=[(np.linspace(10, 95, 18), 71.0), (np.array([20.0, 41.0, 60.0]), 42.0)],
+        mistakes={
+            "You have cut the law off but not conditioned on survival. Divide by F(low), so that the cdf reaches 1.": (
+                lambda levels, low: _LAW.cdf(np.minimum(levels, low))
+            ),
+            "Your probabilities pass 1. The barrier is surely below the low, so from there on the cdf stays at 1.": (
+                lambda levels, low: _LAW.cdf(levels) / _LAW.cdf(low)
+            ),
+            "That is the law at the start, before the firm had survived anything.": lambda levels, low: _LAW.cdf(
+                levels
+            ),
+        },
+        curve=Curve(lambda levels, low: levels, "level, b", "P(L ≤ b | alive)"),
+    ),
+    Exercise(
+        id="03.uniform_barrier",
+        reference=lambda value, low, years: _survival(value, low, years, stats.uniform(0, 100)),
+        cases=[(80.0, 60.0, 1.0), (55.0, 55.0, 0.5), (120.0, 90.0, 4.0)],
+        hidden=[(70.0, 65.0, 2.0), (40.0, 30.0, 3.0)],
+        mistakes={
+            "You have not conditioned on survival: divide by F(low) = low/100.": (
+                lambda value, low, years: _average_psi(value, low, years) * low / 100
+            ),
+            "You cut the barrier's law off at today's value. The investor remembers the low, which says more.": (
+                lambda value, low, years: _average_psi(value, min(value, 100), years)
+            ),
+            "You measured the distance to default from the low. The future starts from today's value.": (
+                lambda value, low, years: _average_psi(low, low, years)
+            ),
+            "You used μ as the drift of ln X. It is m = μ − σ²/2.": (
+                lambda value, low, years: _average_psi(value, low, years, _DRIFT)
+            ),
+            "You put the mean barrier into Ψ. Average Ψ over the barriers instead: it is far from linear.": (
+                lambda value, low, years: brownian.survival(
+                    years, np.log(2 * value / low), _DRIFT - _VOLATILITY**2 / 2, _VOLATILITY
+                )
+            ),
+        },
+        atol=1e-3,
+        points=2,
+    ),
+    Exercise(
+        id="03.staircase",
+        reference=_compensator,
+        starter=lambda values, barrier: _risk_above(values),
+        cases=[(_weekly_values(4), 55.0), (np.array([100.0, 70, 85, 60, 75, 45, 40, 65]), 50.0)],
+        hidden=[(_weekly_values(8), 62.0), (np.array([100.0, 90, 66, 80, 58, 70]), 61.0)],
+        mistakes={
+            "It never falls now, but it runs on after default. A dead firm pays no premium: stop it at the barrier.": (
+                lambda values, barrier: _risk_above(np.minimum.accumulate(values))
+            ),
+            "It still falls when the assets recover. Premiums are not refunded: use the running minimum.": (
+                lambda values, barrier: _risk_above(np.maximum(values, barrier))
+            ),
+            "You used the lowest value of the whole path, which lies in the future. Use the minimum so far.": (
+                lambda values, barrier: _risk_above(np.full(len(values), max(values.min(), barrier)))
+            ),
+        },
+        curve=Curve(lambda values, barrier: np.arange(len(values)), "week", "compensator"),
+        atol=1e-5,
+        points=2,
+    ),
+]

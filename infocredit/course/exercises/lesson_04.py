@@ -1,0 +1,131 @@
+"""Exercises of lesson 4, on a barrier that is reset."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import stats
+
+import infocredit as ic
+from infocredit.course.exercise import Curve, Exercise, Numbers
+
+_FIRST, _SECOND = stats.beta(2, 2), stats.expon(scale=1.5)
+
+
+def _firm(theta: float, new_mean: float = 1.5) -> ic.RandomBarrier:
+    laws = [_FIRST, stats.expon(scale=new_mean)]
+    return ic.RandomBarrier(value=1, drift=0.05, volatility=0.8, resets=[1], laws=laws, copula=ic.Gumbel(theta))
+
+
+def _opening_survival(theta: float, new_mean: float) -> float:
+    return float(_firm(theta, new_mean).belief(ic.CInvestor(), ic.Scenario([0, 1], [1, 1]), t=0).survival(2))
+
+
+def _gumbel(u: Numbers | float, v: Numbers | float, theta: float) -> Numbers:
+    return ic.Gumbel(theta).cdf(np.asarray(u), np.asarray(v))
+
+
+def _plain_gumbel(u: Numbers, v: float, theta: float) -> Numbers:
+    with np.errstate(all="ignore"):
+        return np.exp(-(((-np.log(u)) ** theta + (-np.log(v)) ** theta) ** (1 / theta)))
+
+
+def _atom(values: Numbers, low: float, theta: float) -> Numbers:
+    """Ask the model on the eve of the reset, about a firm that has gone from 1 to `low` and then to each value."""
+    eve, firm = 1 - 1e-7, _firm(theta)
+    histories = (ic.Scenario([0, 0.5, eve, 1], [1, low, value, value]) for value in values)
+    return np.array([1 - firm.belief(ic.CInvestor(), history, eve).survival(1) for history in histories])
+
+
+def _pass_both(values: Numbers, low: float, theta: float) -> Numbers:
+    return _gumbel(_FIRST.cdf(low), _SECOND.cdf(values), theta)
+
+
+def _compensator(old_low: float, at_reset: float, new_low: float, theta: float) -> float:
+    history = ic.Scenario([0, 0.5, 0.9, 1, 2], [1, old_low, at_reset, at_reset, new_low])
+    return float(_firm(theta).timeline(ic.CInvestor(), history, maturity=2).compensator[-1])
+
+
+def _minus_log_alive(old_low: float, at_reset: float, new_low: float, theta: float) -> float:
+    return float(-np.log(_pass_both(np.asarray(new_low), old_low, theta)))
+
+
+def _pieces(old_low: float, at_reset: float, new_low: float, theta: float) -> Sequence[float]:
+    """The compensator's growth before, at and after the reset."""
+    before, (passed, now) = _FIRST.cdf(old_low), _pass_both(np.array([at_reset, new_low]), old_low, theta)
+    return -np.log(before), 1 - passed / before, np.log(passed / now)
+
+
+EXERCISES = [
+    Exercise(
+        id="04.gentler_successor",
+        reference=lambda rate: _opening_survival(2, 1 / rate),
+        starter=lambda rate: _opening_survival(2, 1.5),
+        cases=[(2.0,), (5.0,), (0.4,)],
+        hidden=[(3.0,), (0.25,)],
+        mistakes={
+            "scipy's `scale` is the mean of an exponential law, which is 1/rate.": (
+                lambda rate: _opening_survival(2, rate)
+            ),
+            "The copula has gone missing, so your thresholds are independent.": (
+                lambda rate: _opening_survival(1, 1 / rate)
+            ),
+        },
+        atol=1e-5,
+    ),
+    Exercise(
+        id="04.eve",
+        reference=_atom,
+        cases=[(np.linspace(0.5, 4, 15), 0.45, 2.0), (np.array([0.8, 1.0, 2.5]), 0.7, 1.0)],
+        hidden=[(np.array([0.4, 0.9, 3.0]), 0.3, 1.5), (np.array([0.7, 1.4]), 0.6, 5.0)],
+        mistakes={
+            "You have not conditioned on survival so far: divide the copula by F₁(low).": (
+                lambda values, low, theta: 1 - _pass_both(values, low, theta)
+            ),
+            "That is right only for independent thresholds. Surviving the first says something about the second.": (
+                lambda values, low, theta: _SECOND.sf(values)
+            ),
+            "That is the chance of passing the reset. The atom is the chance of failing it.": (
+                lambda values, low, theta: _pass_both(values, low, theta) / _FIRST.cdf(low)
+            ),
+            "The new threshold is tested against the value on the day, not against the old low.": (
+                lambda values, low, theta: 1 - _pass_both(np.full(len(values), low), low, theta) / _FIRST.cdf(low)
+            ),
+        },
+        curve=Curve(lambda values, low, theta: values, "value at the reset", "chance of default at the reset"),
+        atol=1e-4,
+        points=2,
+    ),
+    Exercise(
+        id="04.tight_copula",
+        reference=_gumbel,
+        starter=_plain_gumbel,
+        cases=[(np.linspace(0.9, 0.99999, 60), 0.9999, 100.0), (np.array([0.05, 0.4, 0.9]), 0.6, 2.0)],
+        hidden=[(np.array([0.5, 0.9995, 0.99999]), 0.9998, 100.0), (np.array([0.1, 0.7]), 0.3, 7.0)],
+        mistakes={
+            "min(u, v) is only the limit as θ grows. Your function must be right at θ = 2 as well.": (
+                lambda u, v, theta: np.minimum(u, v)
+            ),
+        },
+        rtol=1e-8,
+    ),
+    Exercise(
+        id="04.fair_premium",
+        reference=_compensator,
+        starter=_minus_log_alive,
+        cases=[(0.6, 1.2, 0.9, 2.0), (0.8, 0.85, 0.5, 1.0), (0.4, 2.0, 2.0, 1.5)],
+        hidden=[(0.5, 0.7, 0.6, 3.0), (0.9, 1.6, 1.1, 1.0)],
+        mistakes={
+            "The atom is missing. The insurer must be paid for the risk of the reset date too.": (
+                lambda *history: _pieces(*history)[0] + _pieces(*history)[2]
+            ),
+            "The first year is missing. The running minimum restarts at a reset, but the compensator does not.": (
+                lambda *history: sum(_pieces(*history)[1:])
+            ),
+            "The second year is missing: each new low after the reset adds risk again.": (
+                lambda *history: sum(_pieces(*history)[:2])
+            ),
+        },
+        atol=1e-4,
+        points=2,
+    ),
+]

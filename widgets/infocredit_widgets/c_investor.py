@@ -1,0 +1,248 @@
+"""An investor who sees the assets all the time, and learns about a hidden barrier from every low that they survive."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+import infocredit as ic
+
+from .base import (
+    Axis,
+    Band,
+    Button,
+    Choice,
+    Layer,
+    Line,
+    Plot,
+    Points,
+    Rules,
+    Slider,
+    Switch,
+    TimelineWidget,
+    Watcher,
+    basis_points,
+    computed,
+    percent,
+    timeline_settings,
+    years,
+)
+from .base.plots import Array
+from .base.timeline_widget import VIEWS
+from .styles import BARRIER, COMPENSATOR, GUIDE, HIDDEN, PATH, style_of
+from .thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, threshold_settings, uniform_firm
+
+INVESTOR = ic.CInvestor()
+LEARNED = style_of(INVESTOR).but(dash="solid")
+EVE = 1e-7  # how long before a reset its left limit is read, in years
+LASTING = 0.04  # "Next low" stops only at records that stand for this share of the time to maturity
+
+_PAPER = {"model": paper_firm, "maturity": 2.0, "t": 0.6, "compare": True}
+
+
+class CInvestorWidget(ThresholdControls, TimelineWidget):
+    """The C-investor of a ``RandomBarrier``: the running minimum, the barrier's posterior and the compensator.
+
+    With resets, each atom of default is marked, and ``compare=True`` adds the forecasts under independent thresholds
+    and under Gumbel's copula at θ = 100.
+    """
+
+    title = "The C-investor: every low survived is a lesson"
+    settings = [
+        Slider("volatility", "Volatility σ", 0.05, 1.0, 0.01, format=".0%"),
+        *threshold_settings(main=("likeliest", "sharpness", "mean", "reset_count", "theta")),
+        Slider("drift", "Drift μ", -0.2, 0.2, 0.01, format=".0%", place="more"),
+        *timeline_settings(seed=4621, t=1.7, maturity=3.0),
+        Choice("view", "", VIEWS | {"bond": "Bond price along time"}, place="bar", help="What the second panel shows"),
+        Button("next_low", "Next low", place="bar", help="Move the date to the next record low"),
+        Switch(
+            "compare",
+            "Compare copulas",
+            place="bar",
+            when=lambda widget: bool(widget.model.resets),
+            help="Add the forecasts for the same history under independence and under θ = 100",
+        ),
+        Slider(
+            "rate",
+            "Interest rate r",
+            *(0.0, 0.1, 0.005, 0.01),
+            format=".1%",
+            place="more",
+            when=lambda widget: widget["view"] == "bond",
+        ),
+    ]
+    presets = {
+        "A firm that tests its barrier": {},
+        "A default out of the blue": {"seed": 1272, "t": 2.5, "reveal": True},
+        "Paper: a reset, no default": _PAPER | {"seed": 9272},
+        "Paper: default in year two": _PAPER | {"seed": 619, "t": 1.3},
+        "Paper: a uniform barrier": {"model": uniform_firm, "seed": 22, "maturity": 5.0, "t": 3.0},
+        "Slides: bond price, r = 1%": {"model": slides_firm, "seed": 1190, "maturity": 2.0, "t": 0.6, "view": "bond"},
+        "A default on the reset date": _PAPER | {"seed": 6, "t": 1.2, "compare": False, "reveal": True},
+    }
+
+    def default_model(self) -> ic.RandomBarrier:
+        return ic.RandomBarrier(value=100.0, drift=0.05, volatility=0.3, laws=[beta_law(0.6, 10, 100.0)])
+
+    @computed
+    def watchers(self) -> list[Watcher]:
+        if not (self["compare"] and self.model.resets):
+            return [Watcher(INVESTOR)]
+        own = Watcher(INVESTOR, _copula_name(self.model.copula))
+        extremes = {None: HIDDEN.but(width=1.3, opacity=1.0), ic.Gumbel(100): PATH.but(width=1.0)}
+        return [own] + [
+            Watcher(INVESTOR, _copula_name(copula), style, self.model.replace(copula=copula))
+            for copula, style in extremes.items()
+            if _copula_name(copula) != own.name
+        ]
+
+    def date_count(self, watcher: Watcher) -> int:
+        """Fewer where they are costly, and a whole number a quarter, so that the usual resets are among them."""
+        steps = 120 if watcher.model or len(self.model.resets) > 1 else 240 if self.model.resets else 480
+        quarters = math.ceil(4 * self["maturity"])
+        return quarters * math.ceil(steps / quarters) + 1
+
+    # The lows and the resets
+
+    @computed
+    def _lows(self) -> Array:
+        return self.scenario().running_minimum(self.model.resets)
+
+    def _low_at(self, t: float) -> float:
+        return float(self.scenario().running_minimum(self.model.resets, [t])[0])
+
+    def _resets(self) -> list[float]:
+        return [reset for reset in self.model.resets if reset <= self["maturity"]]
+
+    def _reset_rules(self, legend: bool = False) -> Rules:
+        return Rules("Reset", self._resets(), GUIDE, legend=legend)
+
+    @computed
+    def _atoms(self) -> dict[float, float]:
+        """For each reset that the firm reaches alive, its chance of failing there, as judged on the eve."""
+        reached = [reset for reset in self._resets() if reset - EVE < self.default_time()]
+        return {reset: 1 - self.belief(self.watchers()[0], reset - EVE).survival(reset) for reset in reached}
+
+    def next_low(self) -> None:
+        """Move the cursor to the next record low that stands for a while, or back to the first."""
+        scenario, end = self.scenario(), min(self["maturity"], self.default_time())
+        records = scenario.times[(scenario.values <= self._lows()) & (scenario.times < end)]
+        lasting = records[np.diff(records, append=np.inf) > LASTING * self["maturity"]]
+        self.set(t=float(next(iter(lasting[lasting > self["t"]]), lasting[0])))
+
+    # The panels
+
+    def make_plots(self) -> dict[str, Plot]:
+        return {
+            "path": self.path_plot(),
+            "barrier": self._barrier_plot(),
+            "survival": self._bond_plot() if self["view"] == "bond" else self._with_atoms(self.survival_plot()),
+            "intensity": self._compensator_plot(),
+        }
+
+    def path_plot(self) -> Plot:
+        code = "scenario.running_minimum(model.resets)"
+        lows = Line("Running minimum", self.scenario().times, self._lows(), LEARNED.but(width=2.4), code=code, dot=True)
+        layers = [self._reset_rules(legend=True), lows, *self.sight_layers(INVESTOR)]
+        return self.time_plot("What the C-investor sees", self.value_axis, layers)
+
+    @computed
+    def _prior(self, period: int) -> Line:
+        law = self.model.laws[period]
+        bottom, top = min(0.0, float(law.ppf(0.001))), max(self.model.value, float(law.ppf(0.9)))
+        levels, code = np.linspace(bottom, top, 201)[1:], f"np.linspace({bottom!r}, {top!r}, 201)[1:]"
+        return Line("At the start", levels, law.pdf(levels), HIDDEN, code=f"model.laws[{period}].pdf({code})")
+
+    def _barrier_plot(self) -> Plot:
+        t = self.last_date_alive()
+        hidden, low = self.belief(self.watchers()[0], t).hidden, self._low_at(t)
+        prior = self._prior(int(np.searchsorted(self.model.resets, t, side="right")))
+        above = np.append(min(low, prior.x[-1]), prior.x[prior.x > low])
+        code = f"model.belief(CInvestor(), scenario, {t!r}).hidden.density"
+        layers: list[Layer] = [
+            Band("Ruled out", above, 0.0, np.interp(above, prior.x, np.nan_to_num(prior.y, posinf=0.0)), HIDDEN),
+            prior,
+            Band("Still possible", hidden.grid, 0.0, hidden.density, LEARNED, legend=False),
+            Line("Now", hidden.grid, hidden.density, LEARNED, code=code),
+            Rules("Running minimum", [low] if low <= prior.x[-1] else [], LEARNED, legend=False),
+            Rules("Hidden barrier", [self.scenario().barrier_at(t)] if self["reveal"] else [], BARRIER),
+        ]
+        return Plot(
+            "Where the barrier may be",
+            Axis("Barrier", "currency", float(2 * prior.x[0] - prior.x[1]), float(prior.x[-1])),
+            Axis("Density", low=0.0, spiky=True),
+            layers,
+            note="" if t == self["t"] else "The firm has defaulted. This was the last belief before it did.",
+        )
+
+    def _with_atoms(self, plot: Plot) -> Plot:
+        """Mark the resets on the survival panel. Across maturities, each is a step in the curve."""
+        if plot.cursor is not None:
+            return replace(plot, layers=[self._reset_rules(), *plot.layers])
+        quantity = self["view"].partition("-")[0]
+        t = self["t"] if quantity == "survival" else self.last_date_alive()
+        ahead = np.array([reset for reset in self.model.resets if t < reset <= t + self.longest_tenor()])
+        if not ahead.size or self.default_time() <= t:
+            return plot
+        heights = getattr(self.belief(self.watchers()[0], t), quantity)(ahead)
+        code = f"model.belief(CInvestor(), scenario, {t!r}).{quantity}({ahead.tolist()})"
+        atoms = Points("Atom at a reset", ahead - t, heights, BARRIER, marker="diamond", size=60, code=code)
+        return replace(plot, layers=[*plot.layers, atoms])
+
+    def _bond_plot(self) -> Plot:
+        rate, lines = self["rate"], []
+        for watcher in self.watchers():
+            timeline, code = self.timeline(watcher), f"{watcher.variable}.bond_price(rate={rate!r})"
+            lines.append(
+                Line(watcher.name, timeline.times, timeline.bond_price(rate), watcher.style, code=code, dot=True)
+            )
+        title = f"A bond that pays 1 at {years(self['maturity'])}"
+        return self.time_plot(title, Axis("Price", "currency", 0.0, 1.0), [self._reset_rules(), *lines])
+
+    def _compensator_plot(self) -> Plot:
+        watcher, dates = self.watchers()[0], list(self._atoms())
+        rate = self.timeline_line(
+            watcher, "default_rate", name="Default rate", style=watcher.style.but(width=1.1), dot=True
+        )
+        name, style = "Compensator (right axis)", COMPENSATOR.but(width=2.2)
+        staircase = self.timeline_line(watcher, "compensator", name=name, style=style, right=True)
+        tops = staircase.y[np.searchsorted(staircase.x, np.subtract(dates, EVE))]
+        atoms = Points("Atom at a reset", dates, tops, BARRIER, marker="diamond", size=60, right=True)
+        when = "new lows and resets" if self.model.resets else "new lows"
+        return self.time_plot(
+            "Default rate and compensator",
+            Axis("Rate", "% a year", 0.0, spiky=True),
+            [rate, staircase, atoms],
+            right=Axis("Compensator", low=0.0),
+            note=f"No intensity exists: default comes only at {when}. The rate looks a month ahead.",
+        )
+
+    # The words
+
+    def describe(self) -> str:
+        t, default = self["t"], self.default_time()
+        if default <= t:
+            if default in self._atoms():
+                chance = percent(self._atoms()[default])
+                return f"The firm failed at the reset at {years(default)}. On the eve, the chance of that was {chance}."
+            level = self.scenario().value_at(default)
+            return f"The firm defaulted at {years(default)}, at a record low of {level:,.3g}. That was its barrier."
+        belief, maturity = self.belief(self.watchers()[0]), self["maturity"]
+        sentence = super().describe()
+        if self["view"] == "bond":
+            sentence = f"{sentence[:-1]}, and the bond's price at {belief.bond_price(maturity, self['rate']):.3f}."
+        if reset := next((reset for reset in self._resets() if reset > t + EVE), None):
+            chance = percent(belief.survival(reset - EVE) - belief.survival(reset))
+            return f"{sentence} The chance of default on the very date of the reset at {years(reset)} is {chance}."
+        value, low = float(self.scenario().value_at(t)), self._low_at(t)
+        place = f"at {value:,.3g}, above its low of {low:,.3g}" if value > low else f"on its low of {low:,.3g}"
+        short = {0.0: "zero", math.inf: "infinite"}.get(belief.intensity, basis_points(belief.intensity))
+        return f"{sentence} The value is {place}, and the short spread is {short}."
+
+
+def _copula_name(copula: object) -> str:
+    if copula in (None, ic.Gumbel(1)):
+        return "Independent, θ = 1"
+    return (
+        f"{type(copula).__name__} θ = {copula.theta:g}" if isinstance(copula, ic.Gumbel | ic.Clayton) else "Your copula"
+    )
