@@ -2,7 +2,7 @@
 #   make run        the course in the browser (ARGS="--port 9000 --no-browser")
 #   make lab        your own copy of the lessons, in JupyterLab
 #   make test       the tests, in a real browser too (ARGS="-k leland")
-#   make test-all   and those that build environments, start a hub or run nbgrader
+#   make test-all   and those that build environments, start a hub or run nbgrader (these need git and npm too)
 #   make lint       ruff and mypy
 #   make bench      speed against its yardsticks
 
@@ -26,7 +26,7 @@ lab: $(VENV)/.installed
 test: browser
 	$(PYTEST) --dist=worksteal -m "not deployment" $(ARGS)
 
-test-deployment: $(VENV)/.installed-test-all browser
+test-deployment: $(VENV)/.installed-test-all $(BIN)/configurable-http-proxy browser
 	$(PYTEST) --dist=loadfile -m deployment $(ARGS)
 
 test-all: test test-deployment
@@ -55,3 +55,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
 	$(INSTALL) ".[$*]"
 	@touch $(VENV)/.installed $@
+
+$(BIN)/configurable-http-proxy: | $(BIN)/pip
+	@command -v npm >/dev/null || { echo "JupyterHub's proxy needs Node.js and npm. Install them first."; exit 1; }
+	npm install --global --no-audit --no-fund --prefix "$(abspath $(VENV))" configurable-http-proxy@5

@@ -8,7 +8,7 @@ c = get_config()  # noqa: F821
 
 # Only this machine can connect. Put your department's HTTPS proxy in front of it.
 c.JupyterHub.bind_url = "http://127.0.0.1:8000"
-c.ConfigurableHTTPProxy.command = [str(Path(sys.executable).with_name("configurable-http-proxy"))]
+os.environ["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"  # the hub's own proxy may be there
 
 # Each student gets their own server, with their own copy of the lessons in ~/lessons.
 c.Spawner.cmd = [sys.executable, "-m", "infocredit.serving.student"]

@@ -20,7 +20,7 @@ def lessons(names: Sequence[str] = ()) -> list[Path]:
     course = sorted(lessons_folder().glob("[0-9][0-9]_*.ipynb"))
     if not names:
         return course
-    known = {}
+    known: dict[str, Path] = {}
     for path in course:
         number, subject = path.stem.split("_", 1)
         known |= dict.fromkeys([number, str(int(number)), subject, path.stem], path)

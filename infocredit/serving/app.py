@@ -13,7 +13,7 @@ from voila.app import Voila
 
 from infocredit.course.catalogue import INDEX
 from infocredit.serving.ports import HOST, choose_port
-from infocredit.serving.settings import MAX_MESSAGE_BYTES, configure
+from infocredit.serving.settings import UPLOAD_LIMIT, configure
 
 USUAL_PORT = 8866
 ABANDONED_SECONDS = 600
@@ -42,7 +42,7 @@ def serve(folder: Path, port: int | None, open_browser: bool) -> None:
     config.MappingKernelManager.cull_idle_timeout = ABANDONED_SECONDS
     config.MappingKernelManager.cull_interval = 60
     config.VoilaConfiguration.show_tracebacks = True  # the reader owns this machine, and needs them to report a fault
-    config.Voila.tornado_settings = {"websocket_max_message_size": MAX_MESSAGE_BYTES, "allow_remote_access": False}
+    config.Voila.tornado_settings = UPLOAD_LIMIT | {"allow_remote_access": False}
     port = choose_port(port, USUAL_PORT)
 
     loop = asyncio.new_event_loop()

@@ -1,6 +1,7 @@
 """The Jupyter settings that the course needs, the same on a laptop, on Binder and on a hub."""
 
 import os
+import sysconfig
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from infocredit.course.cells import EXERCISE_TAGS, LAB_ONLY
 DATA = Path(__file__).parent / "data"
 
 # Tornado drops a larger message without a word. Far above the upload widget's own limit, so that it can explain.
-MAX_MESSAGE_BYTES = 100 * 2**20
+UPLOAD_LIMIT = {"websocket_max_message_size": 100 * 2**20}
 
 
 def put_first(variable: str, folder: Path) -> None:
@@ -26,6 +27,7 @@ def use_course_data() -> None:
     JUPYTER_PATH comes before the user's own folders, where a `python3` of another environment may be registered.
     """
     put_first("JUPYTER_PATH", DATA)
+    put_first("PATH", Path(sysconfig.get_path("scripts")))  # as if activated: nbgrader runs alembic by name
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     # A lesson's arrays are small, and a class shares the cores: more threads only cost memory and time.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -41,7 +43,8 @@ def configure(c: Config) -> Config:
     # Scoped to Voilà, so that a student's own export from JupyterLab keeps the exercises.
     c.VoilaExporter.TagRemovePreprocessor.remove_cell_tags = {LAB_ONLY, *EXERCISE_TAGS}
     c.VoilaConfiguration.page_config_hook = _with_bundled_mathjax
-    c.ServerApp.tornado_settings.update({"websocket_max_message_size": MAX_MESSAGE_BYTES})
+    given = c.ServerApp.get("tornado_settings")
+    c.ServerApp.tornado_settings = UPLOAD_LIMIT | (given if isinstance(given, dict) else {})
     return c
 
 

@@ -8,6 +8,7 @@ import sys
 from .chromium import SETTING, chromium
 
 PLAYWRIGHT = [sys.executable, "-m", "playwright", "install"]
+DEBIAN_PACKAGES = ["chromium", "fonts-dejavu-core", "fonts-liberation"]
 
 
 def starts():
@@ -25,7 +26,7 @@ def installers():
     has_apt = shutil.which("apt-get") and (is_root or shutil.which("sudo"))
     if has_apt:
         apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-o", "DPkg::Lock::Timeout=300", "-qq"]
-        yield [[*apt, "update"], [*apt, "install", "-y", "--no-install-recommends", "chromium", "fonts-dejavu-core"]]
+        yield [[*apt, "update"], [*apt, "install", "-y", "--no-install-recommends", *DEBIAN_PACKAGES]]
     yield [[*PLAYWRIGHT, "chromium"]]
     if has_apt:
         yield [[*PLAYWRIGHT, "--with-deps", "chromium"]]

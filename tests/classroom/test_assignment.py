@@ -55,7 +55,11 @@ def test_an_instructors_edits_are_kept(tmp_path, capsys):
 def nbgrader(tmp_path):
     """Run nbgrader in the course's folder, with no environment activated and none of the user's settings."""
     env = {name: value for name, value in os.environ.items() if not name.startswith("JUPYTER")}
-    env |= {"JUPYTER_CONFIG_DIR": str(tmp_path / "config"), "JUPYTER_DATA_DIR": str(tmp_path / "data")}
+    env |= {
+        "PATH": os.defpath,
+        "JUPYTER_CONFIG_DIR": str(tmp_path / "config"),
+        "JUPYTER_DATA_DIR": str(tmp_path / "data"),
+    }
 
     def run(*arguments, cwd=tmp_path / "course"):
         command = [Path(sys.executable).with_name("nbgrader"), *arguments]

@@ -25,6 +25,7 @@ def hub(tmp_path):
     env = {"INFOCREDIT_TRIAL_PASSWORD": PASSWORD}
     with Server(command, port, env=env, cwd=tmp_path, ready="JupyterHub is now running") as server:
         yield server
+        print(server.log())  # shown if the test fails
 
 
 def log_in_and_open_the_lesson(view, hub, name):
@@ -56,6 +57,6 @@ def test_two_students_share_a_hub_and_nothing_else(browser, hub, tmp_path):
             assert (view.errors(), view.raw_latex(), view.outside_requests) == ([], [], [])
         assert first.root.locator(".celltag_lab-only").count() == 0
 
-        assert first.page.goto(f"{hub.url}user/student1/files/{LESSON}").ok
+        assert first.page.goto(f"{hub.url}user/student1/lab").status == 200
         assert second.page.goto(f"{hub.url}user/student1/lab").status == 403
     assert (tmp_path / "trial-homes/student2" / LESSON).exists()
