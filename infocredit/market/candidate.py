@@ -63,9 +63,9 @@ class Fit:
         }
         for name, bounds in limits.items():
             object.__setattr__(self, name, number(name, getattr(self, name), **bounds))
-        for kind, name in KINDS.items():
-            if name and kind != self.kind and getattr(self, name):
-                raise ValueError(f"{name} belongs to kind {kind!r}, but kind is {self.kind!r}")
+        for kind, third in KINDS.items():
+            if third and kind != self.kind and getattr(self, third):
+                raise ValueError(f"{third} belongs to kind {kind!r}, but kind is {self.kind!r}")
 
     @property
     def barrier(self) -> float:
@@ -76,7 +76,7 @@ class Fit:
     def model(self) -> BlackCox | RandomBarrier:
         """The firm, with the chosen `volatility` and `value`."""
         sigma = self.volatility
-        assets = {"value": self.value, "drift": self.drift * sigma + sigma**2 / 2, "volatility": sigma}
+        assets: dict[str, Any] = {"value": self.value, "drift": self.drift * sigma + sigma**2 / 2, "volatility": sigma}
         if not self.dispersion:
             return BlackCox(**assets, barrier=self.barrier)
         from scipy import stats

@@ -61,7 +61,7 @@ def _search(quotes: Quotes, kind: str, recovery: float) -> Floats:
         starts = [np.append(full, 0.2), *(best_on_grid(_DISTANCES, _DRIFTS, (blur,)) for blur in _BLURS)]
         fallback = [np.append(full, _LOWEST[2])]
     # A few steps show which valley is the deepest, and only that one is followed to its end.
-    scouted = min((_descend(errors, start, steps=12) for start in starts), key=cost)
+    scouted = min((_descend(errors, start, steps=10) for start in starts), key=cost)
     return min([*fallback, _descend(errors, scouted, steps=60)], key=cost)
 
 
@@ -89,7 +89,7 @@ def _delayed(distance: float, drift: float, blur: float) -> Curve:
 
 def _hidden_barrier(distance: float, drift: float, dispersion: float) -> Curve:
     """E[Ψ(h, A) | A > 0] for a normal distance A, on nodes that crowd towards the barrier."""
-    nodes, weights = unit_gauss(32)
+    nodes, weights = unit_gauss(24)
     low, high = max(distance - 6 * dispersion, 0.0), distance + 6 * dispersion
     gaps = low + (high - low) * nodes**2
     weights = weights * nodes * np.exp(-(((gaps - distance) / dispersion) ** 2) / 2)

@@ -1,0 +1,123 @@
+"""Exercises of lesson 11, on fitting real spreads."""
+
+import numpy as np
+
+import infocredit as ic
+from infocredit import brownian
+from infocredit.course.exercise import Curve, Exercise, Numbers
+from infocredit.market import UNICREDIT, Fit
+from infocredit.market.candidate import parameters_of
+
+_QUARTER = 0.25
+
+
+def _five_year_default(recovery: float) -> float:
+    return float(1 - ic.bootstrap(UNICREDIT, recovery).survival(5))
+
+
+def _par_spread(survival: Numbers, rate: float, loss: float, accrued: float = _QUARTER / 2) -> float:
+    """Add up what each side pays, over the quarter in which default comes and the case in which it never does."""
+    dates = _QUARTER * np.arange(len(survival))
+    premiums_so_far = np.append(0.0, np.cumsum(_QUARTER * np.exp(-rate * dates[1:])))
+    chances, at_default = -np.diff(survival), np.exp(-rate * (dates[1:] - _QUARTER / 2))
+    annuity = chances @ (premiums_so_far[:-1] + accrued * at_default) + survival[-1] * premiums_so_far[-1]
+    return float(loss * (chances @ at_default) / annuity)
+
+
+def _weibull_survival(scale: float, shape: float, quarters: int) -> Numbers:
+    return np.exp(-((_QUARTER * np.arange(quarters + 1) / scale) ** shape))
+
+
+def _twin(drift: float, volatility: float, barrier: float, new_volatility: float) -> tuple[float, float]:
+    ratios = parameters_of(ic.BlackCox(value=100, drift=drift, volatility=volatility, barrier=barrier))
+    twin = Fit(UNICREDIT, "full", **ratios | {"volatility": new_volatility})
+    return twin.model.drift, twin.barrier
+
+
+def _psi(span: Numbers | float, distance: float, drift: float) -> Numbers:
+    return brownian.survival(span, distance, drift, 1.0)
+
+
+EXERCISES = [
+    Exercise(
+        id="11.recovery",
+        reference=_five_year_default,
+        starter=lambda recovery: _five_year_default(0.4),
+        cases=[(0.2,), (0.6,)],
+        hidden=[(0.1,), (0.5,)],
+        mistakes={
+            "That is survival. The chance of default is one minus it.": lambda recovery: (
+                1 - _five_year_default(recovery)
+            ),
+            "You passed the loss, 1 − R. `bootstrap` takes the recovery itself.": (
+                lambda recovery: _five_year_default(1 - recovery)
+            ),
+        },
+    ),
+    Exercise(
+        id="11.par_spread",
+        reference=lambda survival, rate, recovery: _par_spread(survival, rate, 1 - recovery),
+        cases=[(_weibull_survival(30, 1.3, 20), 0.02, 0.4), (_weibull_survival(1, 0.8, 8), 0.05, 0.25)],
+        hidden=[(_weibull_survival(8, 2.0, 40), 0.03, 0.6), (_weibull_survival(2, 1.0, 4), -0.005, 0.1)],
+        mistakes={
+            "The accrued premium is missing: a buyer whose firm defaults in mid-quarter still owes half a premium.": (
+                lambda survival, rate, recovery: _par_spread(survival, rate, 1 - recovery, accrued=0)
+            ),
+            "The seller pays the loss, 1 − R, and not the whole face value.": (
+                lambda survival, rate, recovery: _par_spread(survival, rate, 1.0)
+            ),
+            "The seller pays what is lost, 1 − R, and not what is recovered.": (
+                lambda survival, rate, recovery: _par_spread(survival, rate, recovery)
+            ),
+            "That is the premium for one quarter. A spread is a rate per year, so each payment is 0.25 times it.": (
+                lambda survival, rate, recovery: _QUARTER * _par_spread(survival, rate, 1 - recovery)
+            ),
+        },
+        points=2,
+    ),
+    Exercise(
+        id="11.twin",
+        reference=_twin,
+        cases=[(0.025, 0.25, 43.0, 0.05), (0.06, 0.2, 70.0, 0.4)],
+        hidden=[(-0.02, 0.3, 55.0, 0.1), (0.1, 0.15, 80.0, 0.6)],
+        mistakes={
+            "You scaled μ. What scales with σ is the drift of the logarithm, m = μ − σ²/2.": (
+                lambda drift, volatility, barrier, new_volatility: (
+                    drift * new_volatility / volatility,
+                    _twin(drift, volatility, barrier, new_volatility)[1],
+                )
+            ),
+            "That is the new m. Add half the new variance to get back to μ.": (
+                lambda drift, volatility, barrier, new_volatility: np.subtract(
+                    _twin(drift, volatility, barrier, new_volatility), (new_volatility**2 / 2, 0)
+                )
+            ),
+            "You scaled the gap 100 − L. What scales with σ is the log distance, ln(100/L).": (
+                lambda drift, volatility, barrier, new_volatility: (
+                    _twin(drift, volatility, barrier, new_volatility)[0],
+                    100 - (100 - barrier) * new_volatility / volatility,
+                )
+            ),
+        },
+        points=2,
+    ),
+    Exercise(
+        id="11.delayed_curve",
+        reference=lambda tenors, distance, drift, lag: Fit(
+            UNICREDIT, "delayed", distance=distance, drift=drift, lag=lag
+        ).survival(tenors),
+        starter=lambda tenors, distance, drift, lag: _psi(tenors, distance, drift) / _psi(lag, distance, drift),
+        cases=[(np.linspace(0.25, 10, 40), 2.0, -0.1, 1.5), (np.linspace(0.5, 30, 60), 5.2, -0.15, 2.8)],
+        hidden=[(np.linspace(0.1, 5, 25), 1.0, 0.2, 0.5), (np.linspace(1, 20, 20), 3.0, -0.4, 4.0)],
+        mistakes={
+            "The dates are right now, but the market also knows that the firm is alive today: keep the denominator.": (
+                lambda tenors, distance, drift, lag: _psi(lag + tenors, distance, drift)
+            ),
+            "That is full information: it treats the old distance as today's.": (
+                lambda tenors, distance, drift, lag: _psi(tenors, distance, drift)
+            ),
+        },
+        curve=Curve(lambda tenors, *_: tenors, "Tenor (years)", "Survival"),
+        points=2,
+    ),
+]
