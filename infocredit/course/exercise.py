@@ -92,7 +92,7 @@ class Exercise:
             return fault.verdict
         failed = next((trial for trial in trials if not self._close(trial.given, trial.expected).all()), None)
         if failed is None:
-            return Verdict("right", f"Your function agrees on all {len(trials)} sets of inputs.", trials[0])
+            return Verdict("right", f"Your function passed on {len(trials)} sets of inputs.", trials[0])
         if self.starter is not None and self._explains(self.starter, trials):
             return Verdict("unattempted", "The function still gives what it gave before you started. Edit it above.")
         causes = (message for message, mistake in self.mistakes.items() if self._explains(mistake, trials))

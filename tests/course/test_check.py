@@ -44,7 +44,7 @@ def shown(monkeypatch):
 @pytest.mark.parametrize(
     ("answer", "status", "phrase"),
     [
-        (lambda times, rate: [np.e ** (-rate * t) for t in times], "right", "all 2 sets"),
+        (lambda times, rate: [np.e ** (-rate * t) for t in times], "right", "on 2 sets"),
         (lambda times, rate: ..., "unattempted", "Write your answer"),
         (unwritten, "unattempted", "Write your answer"),
         (lambda times, rate: 1 - times * rate, "unattempted", "before you started"),

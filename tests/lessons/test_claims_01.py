@@ -48,6 +48,17 @@ def test_the_opening_story(widget, prose):
     )
 
 
+def test_new_firms_change_who_is_gloomiest_and_reset_brings_ours_back(widget):
+    gloomiest = set()
+    for _ in range(6):
+        widget.controls["new_firm"].click()
+        if all(belief.alive for belief in beliefs(widget)):
+            gloomiest.add(np.argmin([belief.survival(3) for belief in beliefs(widget)]))
+    widget.reset()
+    assert len(gloomiest) > 1
+    assert (widget["seed"], widget["t"]) == (208, 1.75)
+
+
 def test_the_curves_cross_and_the_d_investors_jumps(widget):
     lead = survival(widget, ic.CInvestor()) - survival(widget, ic.SignOnly())
     assert lead.min() < -0.05 < 0.05 < lead.max()
