@@ -19,7 +19,7 @@ LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _TINY = 1e-150  # stands in for a zero span, and its square still is a float
 
 
-def log_survival(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:
+def log_survival(span: Numbers, gap: Numbers, drift: Numbers, volatility: float) -> Floats:
     """ln Ψ(h, a), the log probability of staying above the level; −inf where the gap is not positive.
 
     Ψ = Φ((a + mh)/σ√h) − exp(−2ma/σ²) Φ((mh − a)/σ√h). Its logarithm stays accurate where Ψ underflows.

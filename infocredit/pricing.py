@@ -79,7 +79,7 @@ def cds_spread(
     # Survival can fall like √s from the start and from each break.
     graded = np.append(0.0, breaks)[:, None] + np.append(0.0, PREMIUM_PERIOD * 3.0 ** -np.arange(1, 11))
     cuts = np.concatenate([np.arange(0, longest, PREMIUM_PERIOD), graded.ravel(), ends.ravel()])
-    _, s, weights = gauss_panels(0.0, longest, 5, breaks=cuts)
+    _, s, weights = gauss_panels(0.0, longest, 6, breaks=cuts)
     alive, alive_at_end = np.split(survival(np.append(s, ends)), [s.size])
     nudge = np.minimum(1e-6, s / 2)
     discount_slope = (discount(rate, s + nudge) - discount(rate, s - nudge)) / (2 * nudge)

@@ -14,7 +14,7 @@ from infocredit import brownian
 from infocredit._validation import Floats, Indices
 from infocredit.models.random_barrier.knowledge import Knowledge
 from infocredit.models.random_barrier.lows import Lows, lows_below
-from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, QUICK, Resolution
+from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, QUICK, Firm, Resolution
 from infocredit.piecewise import fit_panels
 from infocredit.quadrature import row_sums
 
@@ -35,7 +35,10 @@ def next_arrivals(
 ) -> Arrivals:
     """Gauss nodes for the next reset, cut at the log values `breaks`, moved up by each row's shift."""
     firm, period = knowledge.firm, knowledge.period + 1
-    lows = knowledge.lows(states, firm.starts[period] - knowledge.seen[states], resolution)
+    spans = firm.starts[period] - knowledge.seen[states]
+    # The end value is at least the minimum, so a cliff in the one is a kink in the other.
+    cliffs = steep(breaks, firm) + (np.zeros(states.size) if shifts is None else shifts)[:, None]
+    lows = knowledge.lows(states, spans, resolution, cliffs)
     ranks, weights = knowledge.rank(lows.level), lows.weights()
     keep = (ranks > 0) & (weights > 0)
     lows, ranks, weights = lows.only(keep), ranks[keep], weights[keep]
@@ -45,6 +48,12 @@ def next_arrivals(
         cuts = np.hstack([np.broadcast_to(breaks, (ranks.size, breaks.size)), firm.ridge(period, ranks)])
         node, values, shares = lows.end_values(resolution, own=cuts + shifts[lows.row, None])
     return Arrivals(lows.row[node], ranks[node], values, weights[node] * shares)
+
+
+def steep(breaks: Floats, firm: Firm) -> Floats:
+    """The breaks that end a panel much narrower than the assets' typical move in a period."""
+    narrow = np.diff(breaks) < 0.5 * firm.volatility * np.sqrt(np.diff(firm.starts).max())
+    return np.union1d(breaks[:-1][narrow], breaks[1:][narrow])
 
 
 def sampled_arrivals(knowledge: Knowledge, state: int, period: int, points: slice) -> Arrivals:

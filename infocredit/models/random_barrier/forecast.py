@@ -13,10 +13,8 @@ from infocredit.models.random_barrier import posterior, tables
 from infocredit.models.random_barrier.across_resets import SOBOL_POINTS, GapLaw, mean_over, past_next_reset
 from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, nearest_states
 from infocredit.models.random_barrier.lows import Lows
-from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, QUICK, Firm
+from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, QUICK, QUICK_RATES, SHARP, Firm
 from infocredit.quadrature import row_sums
-
-_SHARP = 8.0  # beyond this a copula's ridge is too narrow for a table that is read date by date
 
 
 class HiddenBarrierForecast(Forecast):
@@ -100,7 +98,6 @@ class _Outlook:
 
     def __init__(self, knowledge: Knowledge, fine: bool, points: slice = slice(None)) -> None:
         self.knowledge, self._firm, self._fine = knowledge, knowledge.firm, fine
-        self._resolution = FINE if fine else QUICK
         self._points = points
         self._gap_laws: dict[tuple[int, int], GapLaw] = {}
 
@@ -109,12 +106,13 @@ class _Outlook:
         known, periods = self.knowledge, self._firm.period(dates)
         spans = dates - np.where(periods > known.period, self._firm.starts[periods], known.seen[states])
         spans = np.where(spans > DATE_TOLERANCE, spans, 1e-12 if rates else 0.0)
+        resolution = FINE if self._fine else QUICK_RATES if rates else QUICK
         result = np.empty(dates.size)
         for period in np.unique(periods).tolist():
             pairs = np.flatnonzero(periods == period)
             if period <= known.period:
                 for chunk in _chunks(pairs, 2048):
-                    lows = known.lows(states[chunk], spans[chunk], self._resolution)
+                    lows = known.lows(states[chunk], spans[chunk], resolution)
                     result[chunk] = mean_over(lows, known.passing(known.rank(lows.level)), rates)
             elif period == known.period + 1 and not self._fine:
                 for chunk in _chunks(pairs, 8):
@@ -131,7 +129,12 @@ class _Outlook:
         resets = int(self._firm.period(np.array(date))) - known.period
         by_table = np.full(states.size, not self._fine and resets > 0)
         if resets == 1:
-            by_table &= (self._firm.sharpness < _SHARP) & (known.rank(known.records[states]) > 1e-3)
+            # A table's error is absolute, and at a sharp copula's ridge it needs time on both sides to average out.
+            reset = self._firm.starts[known.period + 1]
+            blurred = np.minimum(date - reset, reset - known.seen[states]) > 0.1 * (
+                reset - self._firm.starts[known.period]
+            )
+            by_table &= (known.rank(known.records[states]) > 1e-3) & (blurred | (self._firm.sharpness < SHARP))
         result = np.empty(states.size)
         result[~by_table] = self.to_dates(states[~by_table], np.full((~by_table).sum(), date))
         if by_table.any():

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from infocredit import brownian
-from infocredit._validation import DATE_TOLERANCE, Floats, Indices
+from infocredit._validation import DATE_TOLERANCE, Flags, Floats, Indices
 from infocredit.copulas import Independent
 from infocredit.models.random_barrier.lows import INSTANT, Lows, lows_below, new_low_cuts
-from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, Firm, Resolution
+from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, Firm, Resolution, uninformed
 from infocredit.piecewise import Curve, fit_panels
 from infocredit.quadrature import divide, gauss_panels
 
@@ -55,7 +55,7 @@ class Knowledge:
         """The probability that the minimum so far is above each level."""
         return (levels <= self.records[state]).astype(float)
 
-    def could_be_at_barrier(self, states: Indices) -> Floats:
+    def could_be_at_barrier(self, states: Indices) -> Flags:
         """Whether the threshold may lie just below the value, as far as the path shows."""
         return self.values[states] - self.records[states] <= 1e-13
 
@@ -77,7 +77,7 @@ class ManagerKnowledge(Knowledge):
         # Every new low is below the threshold, so those nodes serve only to add the weights up to 1.
         return lows_below(self.firm, self.values[states], self.records[states], spans, FINE)
 
-    def could_be_at_barrier(self, states: Indices) -> Floats:
+    def could_be_at_barrier(self, states: Indices) -> Flags:
         return np.zeros(states.size, dtype=bool)
 
 
@@ -112,7 +112,7 @@ class ReportKnowledge(Knowledge):
     def above(self, state: int, levels: Floats) -> Floats:
         return super().above(state, levels) * self._minimum_so_far(state, levels, FINE)[0]
 
-    def could_be_at_barrier(self, states: Indices) -> Floats:
+    def could_be_at_barrier(self, states: Indices) -> Flags:
         return states == 0
 
     def passing_next(self) -> Curve:
@@ -143,10 +143,15 @@ class ReportKnowledge(Knowledge):
         return above, above * divide(2 * (a + b) * (1 - stays), variance * stays).sum(axis=0)
 
 
+def no_knowledge(firm: Firm, period: int = 0) -> Knowledge:
+    """The one state of a firm at its starting value, whose past says nothing."""
+    return Knowledge(firm, period, uninformed, firm.starts[period : period + 1], np.zeros(1), np.zeros(1))
+
+
 def passing_after(earlier: Knowledge | None) -> Curve:
     """H for the period after `earlier`. The past says nothing about a first or an independent threshold."""
     if earlier is None or isinstance(earlier.firm.copula, Independent):
-        return np.asarray
+        return uninformed
     return earlier.passing_next()
 
 

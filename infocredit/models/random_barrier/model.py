@@ -17,7 +17,7 @@ from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario
 from infocredit.models.random_barrier.forecast import HiddenBarrierForecast
 from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, ReportKnowledge, passing_after
 from infocredit.models.random_barrier.sign import HiddenBarrierSignForecast
-from infocredit.models.random_barrier.thresholds import FARTHEST_LEVEL, Firm, Threshold
+from infocredit.models.random_barrier.thresholds import FARTHEST_LEVEL, Firm, threshold_of
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer, SignOnly
 from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
@@ -84,7 +84,7 @@ class RandomBarrier(GeometricModel):
 
     @cached_property
     def _firm(self) -> Firm:
-        thresholds = tuple(Threshold(law, self.value) for law in self.laws)
+        thresholds = tuple(threshold_of(law, self.value) for law in self.laws)
         return Firm(self._log_drift, self.volatility, np.array([0.0, *self.resets]), thresholds, self._copula)
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from infocredit._validation import Floats
 from infocredit.forecast import Hidden
 from infocredit.models.random_barrier import posterior
-from infocredit.models.random_barrier.knowledge import Knowledge
+from infocredit.models.random_barrier.knowledge import no_knowledge
 from infocredit.models.random_barrier.thresholds import FINE, QUICK, Firm
 from infocredit.models.sign_only import SignForecast
 from infocredit.quadrature import divide, gauss_panels
@@ -20,13 +20,13 @@ class HiddenBarrierSignForecast(SignForecast):
 
     def __init__(self, firm: Firm, scenario: Scenario, times: Floats, *, fine: bool) -> None:
         self._firm = firm
-        self._start = Knowledge(firm, 0, np.asarray, *np.zeros((3, 1)))
+        self._start = no_knowledge(firm)
         super().__init__(firm.log_drift, firm.volatility, scenario, times, *self._prior(fine), fine=fine)
 
     def _prior(self, fine: bool) -> tuple[Floats, Floats]:
         """Depths and their probabilities. Young spells probe shallow depths, so panels shrink towards 0."""
         threshold, volatility = self._firm.thresholds[0], self._firm.volatility
-        order, shallowest, ratio = (6, 1e-6, 2.0) if fine else (4, 0.02, 2.5)
+        order, shallowest, ratio = (6, 1e-6, 2.0) if fine else (5, 0.02, 2.5)
         # Under a strong drift survival is a steep function of the depth.
         ratio **= 1 / np.clip(abs(self._firm.log_drift) / volatility, 1, 8)
         graded = -volatility * shallowest * ratio ** np.arange(math.log(1e3 / shallowest, ratio))

@@ -5,18 +5,19 @@ the joint rank p. One table of G serves all dates before that reset, and gives t
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from infocredit import brownian
 from infocredit._validation import Floats, Indices
 from infocredit.copulas import Independent
-from infocredit.models.random_barrier.across_resets import next_arrivals
-from infocredit.models.random_barrier.knowledge import Knowledge
+from infocredit.models.random_barrier.across_resets import next_arrivals, steep
+from infocredit.models.random_barrier.knowledge import Knowledge, no_knowledge
 from infocredit.models.random_barrier.lows import Lows, lows_below
-from infocredit.models.random_barrier.thresholds import QUICK, Resolution
+from infocredit.models.random_barrier.thresholds import QUICK, SHARP, Firm, Resolution, uninformed
 from infocredit.piecewise import Panels, fit_panels, panel_points, through_points
 from infocredit.quadrature import row_sums
 
@@ -38,6 +39,7 @@ class Table:
         edges: Floats,
         resolution: Resolution = QUICK,
         size: float = 1.0,
+        cliffs: ArrayLike = (),
     ) -> None:
         firm = knowledge.firm
         rank_edges = _rank_edges(knowledge)
@@ -46,15 +48,17 @@ class Table:
         importance = np.minimum(30 * ranks, 1.0) ** 0.5
         sharp = resolution._replace(pieces=resolution.pieces * int(np.clip(firm.sharpness / 2, 1, 4)))
 
+        breaks = np.append(knowledge.breaks(period, resolution), cliffs)
+
         def ratios(values: Floats) -> Floats:
             spans = np.full(values.size, span)
-            lows = lows_below(firm, values, values, spans, sharp, knowledge.breaks(period, resolution))
+            lows = lows_below(firm, values, values, spans, sharp, breaks)
             lows = lows.only(np.argsort(lows.row, kind="stable"))
             joint = firm.copula.cdf(ranks, firm.thresholds[period].rank(lows.level))
             firsts = np.searchsorted(lows.row, np.arange(values.size))
             return np.add.reduceat(onward(lows, joint) * lows.weights(), firsts, axis=1) * (importance / ranks)
 
-        tolerance = max(resolution.tolerance, 1e-6 * firm.sharpness) if firm.sharpness < 8 else 3e-4
+        tolerance = max(resolution.tolerance, 1e-6 * firm.sharpness) if firm.sharpness < SHARP else 3e-4
         self.edges, coefficients = fit_panels(ratios, edges, tolerance, floor=size, depth=12, most=12)
         flat = np.sqrt(tolerance) * 1e-3 * size
         self._values, coarse = Panels(self.edges, coefficients / importance[..., None]).samples(flat)
@@ -95,12 +99,25 @@ def work_backwards(
     table = Table(knowledge, final, maturity - firm.starts[final], last, edges, resolution, size)
     for period in range(final - 1, knowledge.period, -1):
         span = firm.starts[period + 1] - firm.starts[period]
-        table = Table(knowledge, period, span, partial(table.onward, resolution=resolution), edges, resolution, size)
+        onward = partial(table.onward, resolution=resolution)
+        table = Table(knowledge, period, span, onward, edges, resolution, size, steep(table.edges, firm))
     return table
 
 
 def survival_table(knowledge: Knowledge, maturity: float) -> Table:
     """G for survival, over all log values at which it varies. It depends on no date's state, so it cannot peek."""
+    if knowledge.passing is uninformed:
+        return _shared_table(knowledge.firm, knowledge.period, maturity)
+    return _new_table(knowledge, maturity)
+
+
+@lru_cache(maxsize=4)
+def _shared_table(firm: Firm, period: int, maturity: float) -> Table:
+    """Where the past says nothing, all observers and all scenarios have the same table."""
+    return _new_table(no_knowledge(firm, period), maturity)
+
+
+def _new_table(knowledge: Knowledge, maturity: float) -> Table:
     firm = knowledge.firm
     later = firm.thresholds[knowledge.period + 1 : int(firm.period(np.array(maturity))) + 1]
     span = max(maturity - firm.starts[knowledge.period + 1], 0.0)

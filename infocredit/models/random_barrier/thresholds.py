@@ -1,8 +1,9 @@
 """The thresholds' laws, in the form that the integrals need. A level is ln(barrier/starting value)."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from infocredit.piecewise import Curve, Panels, fit_panels
 FARTHEST_LEVEL = 600.0
 #: Probabilities below this count as 0.
 NEGLIGIBLE = 1e-20
+#: From this `Firm.sharpness` on, a copula has a ridge that polynomials do not follow.
+SHARP = 8.0
 
 
 class Resolution(NamedTuple):
@@ -28,6 +31,13 @@ class Resolution(NamedTuple):
 
 FINE = Resolution(order=8, pieces=3, reach=6.5, tolerance=1e-7)
 QUICK = Resolution(order=6, pieces=2, reach=4.8, tolerance=1e-4)
+#: An intensity lives in the tails, so it needs more reach than a probability.
+QUICK_RATES = QUICK._replace(order=7, reach=5.8)
+
+
+def uninformed(ranks: Floats) -> Floats:
+    """The chance of passing a threshold of which the past says nothing: the rank itself."""
+    return ranks
 
 
 class Threshold:
@@ -37,14 +47,15 @@ class Threshold:
         self._law, self._value = law, value
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # scipy may be unsure of a far tail; the fit finds the rest by itself
-            ends = np.log(np.maximum(law.ppf([NEGLIGIBLE, 1 - 1e-14]), 0.0) / value)
-            low, high = np.clip(np.where(np.isnan(ends), [-np.inf, np.inf], ends), -FARTHEST_LEVEL, FARTHEST_LEVEL)
+            low, high = np.clip(np.log(np.maximum(_ends(law), 0.0) / value), -FARTHEST_LEVEL, FARTHEST_LEVEL)
             low = min(low, high - 1e-12)
             powers = 3.0 ** np.arange(1, 6)
             steps = np.concatenate([-powers, [0.0], powers])
             self._seeds = np.concatenate([[low], steps[(steps > low) & (steps < high)], [high]])
             self._panels: Panels = fit_panels(self._exact_rank, self._seeds, 1e-9, floor=NEGLIGIBLE, depth=40)
+            self._rank_below = float(self._exact_rank(np.array(low - 1e-12)))
         self._curve = self._panels.curve()
+        self._own_breaks: dict[Resolution, Floats] = {}
         self.lowest, self.highest = float(low), float(high)
 
     def _exact_rank(self, levels: Floats) -> Floats:
@@ -52,7 +63,7 @@ class Threshold:
 
     def rank(self, levels: Floats) -> Floats:
         """P(threshold ≤ level)."""
-        return np.clip(self._curve(levels), 0.0, 1.0)
+        return np.where(levels > self.lowest, np.clip(self._curve(levels), 0.0, 1.0), self._rank_below)
 
     def density(self, levels: Floats) -> Floats:
         """The density of the level."""
@@ -66,7 +77,12 @@ class Threshold:
 
     def breaks(self, passing: Curve, resolution: Resolution) -> Floats:
         """Levels that cut passing(rank(level)) into smooth pieces."""
-        return fit_panels(lambda y: passing(self.rank(y)), self._seeds, resolution.tolerance, floor=1e-12).edges
+        if passing is uninformed and resolution in self._own_breaks:
+            return self._own_breaks[resolution]
+        edges = fit_panels(lambda y: passing(self.rank(y)), self._seeds, resolution.tolerance, floor=1e-12).edges
+        if passing is uninformed:
+            self._own_breaks[resolution] = edges
+        return edges
 
     @cached_property
     def _quantiles(self) -> tuple[Floats, Floats]:
@@ -75,7 +91,22 @@ class Threshold:
         return np.maximum.accumulate(self.rank(levels)), levels
 
 
-@dataclass(frozen=True)
+def _ends(law: Any) -> Floats:
+    """Quantiles as far out as scipy can find them."""
+    for tails in [NEGLIGIBLE, 1 - 1e-14], [1e-10, 1 - 1e-10], [1e-7, 1 - 1e-7]:
+        with suppress(ValueError, RuntimeError):
+            if not np.isnan(ends := law.ppf(tails)).any():
+                return ends
+    return np.array(law.support())
+
+
+@lru_cache(maxsize=32)
+def threshold_of(law: Any, value: float) -> Threshold:
+    """A slider makes a new model from the same law objects, which need not be fitted again."""
+    return Threshold(law, value)
+
+
+@dataclass(frozen=True, eq=False)
 class Firm:
     """A `RandomBarrier` on the log scale. Period k starts on `starts[k]` and has `thresholds[k]`."""
 

@@ -1,0 +1,98 @@
+import dataclasses
+import math
+import subprocess
+import sys
+
+import pytest
+from firms import ASSETS, FIRMS, PAIRS
+from scipy import stats
+
+import infocredit as ic
+
+MODEL, SWITCHING = FIRMS["black-cox"][0], FIRMS["switching"][0]
+PATH = ic.Scenario([0, 1], [100, 90])
+BELIEF = MODEL.belief(ic.Manager(), PATH, 0.5)
+
+MISTAKES = {
+    "volatility must be finite, got nan": lambda: MODEL.replace(volatility=math.nan),
+    "volatility must be above 0, got -0.2": lambda: MODEL.replace(volatility=-0.2),
+    "volatility must be above 0, got 0": lambda: MODEL.replace(volatility=0),
+    "drift must be numeric, got '0.05'": lambda: MODEL.replace(drift="0.05"),
+    "value must be a single number": lambda: MODEL.replace(value=[100, 110]),
+    "barrier must be below the value, 100, got 120": lambda: MODEL.replace(barrier=120),
+    r"laws\[0\] must give the first threshold a chance": lambda: ic.RandomBarrier(
+        **ASSETS, laws=[stats.uniform(100, 9)]
+    ),
+    r"laws\[0\] must be a frozen continuous": lambda: ic.RandomBarrier(**ASSETS, laws=[stats.poisson(3)]),
+    r"laws\[1\] has parameters": lambda: SWITCHING.replace(laws=[stats.uniform(), stats.beta(-1, 2)]),
+    "laws must be a list": lambda: ic.RandomBarrier(**ASSETS, laws=stats.uniform()),
+    "laws must hold 1 to 6": lambda: ic.RandomBarrier(**ASSETS, laws=[stats.uniform()] * 7, resets=range(1, 7)),
+    "resets must be strictly increasing, got 2 then 1": lambda: SWITCHING.replace(resets=[2, 1]),
+    "resets must hold one date fewer": lambda: SWITCHING.replace(resets=[]),
+    "copula must be None": lambda: SWITCHING.replace(copula="gumbel"),
+    "theta must be at least 1": lambda: ic.Gumbel(0.5),
+    "theta must be at most 100": lambda: ic.Clayton(101),
+    "lag must be at least 0": lambda: ic.Delayed(-1),
+    "either dates or every, got both": lambda: ic.DInvestor([1], every=1),
+    "reports must have one entry for each": lambda: ic.Noisy([1, 2], 0.1, reports=[90]),
+    "times must be strictly increasing": lambda: ic.Scenario([0, 2, 1], [1, 1, 1]),
+    "times must start at 0": lambda: ic.Scenario([1, 2], [1, 1]),
+    "values must have one entry for each of the 2 times": lambda: ic.Scenario([0, 1], [1]),
+    "values must be finite": lambda: ic.Scenario([0, 1], [1, math.nan]),
+    "scenario values must be positive": lambda: MODEL.belief(ic.Manager(), ic.Scenario([0, 1], [100, -1]), 0),
+    "scenario must start at the model's value": lambda: MODEL.belief(ic.Manager(), ic.Scenario([0], [90]), 0),
+    "t must lie in the scenario, from 0 to 1, got 1.5": lambda: MODEL.belief(ic.Manager(), PATH, 1.5),
+    "times must lie in the scenario": lambda: MODEL.timeline(ic.Manager(), PATH, 2, [-1]),
+    "maturity must be a date on or after t = 0.5, got 0.4": lambda: BELIEF.survival([1, 0.4]),
+    "maturity must be on or after the last of times": lambda: MODEL.timeline(ic.Manager(), PATH, 0.5, [1]),
+    "window must be at least": lambda: MODEL.timeline(ic.Manager(), PATH, 1, window=0),
+    "recovery must be at most 1, got 40": lambda: BELIEF.cds_spread(1, recovery=40),
+    "what rate returns must be finite": lambda: BELIEF.bond_price(1, lambda tenor: math.nan),
+    "payoff must be a function": lambda: BELIEF.claim_price(3, 1),
+    "seed must be a whole number": lambda: MODEL.simulate(1, -1),
+    r"observers \(Manager, CInvestor, DInvestor, Delayed\), got SignOnly": lambda: FIRMS["merton"][0].belief(
+        ic.SignOnly(), PATH, 0
+    ),
+    "got the class Manager: call it": lambda: MODEL.belief(ic.Manager, PATH, 0),
+    "SignOnly needs a RandomBarrier without resets": lambda: SWITCHING.belief(ic.SignOnly(), PATH, 0),
+    "the Manager sees the barrier": lambda: SWITCHING.belief(ic.Manager(), PATH, 0),
+    "barrier may change on the resets": lambda: SWITCHING.belief(
+        ic.Manager(), ic.Scenario([0, 1], [100, 90], [5, 6]), 0
+    ),
+    "add 0.75 to its dates": lambda: SWITCHING.belief(ic.DInvestor(every=0.5), PATH, 0),
+    "scenario has the firm alive at t = 1": lambda: (
+        ic.RandomBarrier(**ASSETS, laws=[stats.uniform(95, 4)]).belief(ic.CInvestor(), PATH, 1).survival(2)
+    ),
+    "steps_per_year=1000000000 takes more steps than the limit": lambda: MODEL.simulate(1, 0, 10**9),
+    "every=1e-09 gives 1,000,000,000 reports": lambda: MODEL.belief(ic.DInvestor(every=1e-9), PATH, 1),
+    "dates holds 50,000 reports": lambda: ic.DInvestor([1] * 50_000),
+}
+
+
+@pytest.mark.parametrize("message", MISTAKES)
+def test_a_mistake_is_named(message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        MISTAKES[message]()
+
+
+@pytest.mark.parametrize("pair", PAIRS)
+def test_models_and_observers_are_frozen_and_print_as_their_code(pair):
+    for item in PAIRS[pair]:
+        assert repr(eval(repr(item), vars(ic) | {"stats": stats})) == repr(item)
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            item.value = 1
+
+
+def test_a_scenario_keeps_its_own_copy():
+    values = [100, 90]
+    scenario = ic.Scenario([0, 1], values)
+    values[1] = 5
+    assert scenario.value_at(1) == 90
+    with pytest.raises(ValueError, match="read-only"):
+        scenario.values[1] = 5
+
+
+def test_importing_the_maths_loads_no_widget_or_plot():
+    heavy = {"ipywidgets", "bqplot", "matplotlib", "IPython", "jupyter_core", "pandas", "scipy.stats"}
+    code = f"import sys, infocredit; print(sorted({heavy} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from firms import FIRMS, PAIRS, survivor
+
+import infocredit as ic
+
+ARRAYS = ("survival", "spread", "intensity", "default_rate", "compensator")
+
+
+def assert_same_until(t, model, observer, one, other):
+    dates = np.linspace(0, t, 7)
+    # Each timeline runs on to the end of its own history, so that a shared grid would show.
+    first, second = (model.timeline(observer, s, 1.5, np.append(dates, [1.1, s.horizon])) for s in (one, other))
+    for name in ARRAYS:
+        np.testing.assert_allclose(getattr(first, name)[:7], getattr(second, name)[:7], rtol=1e-11, atol=1e-13)
+    first, second = (model.belief(observer, s, t) for s in (one, other))
+    assert first.alive
+    assert first.survival([1.0, 1.5]) == pytest.approx(second.survival([1.0, 1.5]), abs=1e-13)
+
+
+def with_values(scenario, values):
+    return ic.Scenario(scenario.times, values, scenario.barrier)
+
+
+@pytest.mark.parametrize("t", [0.6, 0.85])
+@pytest.mark.parametrize("pair", PAIRS)
+def test_the_future_changes_nothing(pair, t):
+    model, observer = PAIRS[pair]
+    scenario = survivor(model, 1.2)
+    later = scenario.times > t + 1e-9
+    crash = scenario.values * 0.3 if scenario.values.min() > 10 else scenario.values - 3
+    crashed = with_values(scenario, np.where(later, crash, scenario.values))
+    assert_same_until(t, model, observer, scenario, crashed)
+
+
+@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.split("-")[0] in ("hidden", "switching", "moving")])
+def test_only_the_manager_sees_the_barrier(pair):
+    model, observer = PAIRS[pair]
+    scenario = survivor(model, 1.2)
+    lower = ic.Scenario(scenario.times, scenario.values, scenario.barrier - 0.3 * np.abs(scenario.barrier))
+    if isinstance(observer, ic.Manager):
+        assert model.belief(observer, lower, 0.85).survival(1.5) > model.belief(observer, scenario, 0.85).survival(1.5)
+    else:
+        assert_same_until(0.85, model, observer, scenario, lower)
+
+
+def test_the_manager_does_not_see_the_next_threshold():
+    model = FIRMS["switching"][0]
+    scenario = survivor(model, 1.2)
+    other = ic.Scenario(scenario.times, scenario.values, np.where(scenario.times < 0.75, scenario.barrier, 500.0))
+    assert_same_until(0.7, model, ic.Manager(), scenario, other)
+
+
+@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.endswith(("DInvestor", "Noisy"))])
+def test_the_path_between_reports_changes_nothing(pair):
+    model, observer = PAIRS[pair]
+    scenario = survivor(model, 1.2)
+    between = np.abs(scenario.times * 4 - np.round(scenario.times * 4)) > 1e-9
+    raised = with_values(scenario, scenario.values + 0.2 * np.abs(scenario.values) * between)
+    assert_same_until(0.85, model, observer, scenario, raised)
+
+
+@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.endswith("Delayed")])
+def test_the_path_within_the_lag_changes_nothing(pair):
+    model, observer = PAIRS[pair]
+    scenario = survivor(model, 1.2)
+    raised = with_values(scenario, scenario.values * np.where(scenario.times > 0.55 + 1e-9, 1.4, 1.0))
+    assert_same_until(0.85, model, observer, scenario, raised)
+
+
+@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.endswith("SignOnly")])
+def test_the_size_of_an_excursion_changes_nothing(pair):
+    model, observer = PAIRS[pair]
+    scenario = survivor(model, 1.2)
+    start = scenario.values[0]
+    assert_same_until(0.85, model, observer, scenario, with_values(scenario, start + (scenario.values - start) / 2))
+
+
+def test_a_report_on_a_date_that_floats_miss_has_been_seen():
+    model = FIRMS["black-cox"][0]
+    scenario = ic.Scenario([0, 0.2, 0.3, 0.4], [100, 120, 75, 90])
+    seen = model.belief(ic.Manager(), scenario, 0.3).survival(1)
+    assert model.belief(ic.DInvestor(every=0.1), scenario, 0.3).survival(1) == pytest.approx(seen, abs=1e-12)
+    assert model.belief(ic.DInvestor(dates=[3 * 0.1]), scenario, 0.3).survival(1) == pytest.approx(seen, abs=1e-12)
+    assert model.belief(ic.DInvestor(every=0.1), scenario, 0.299).survival(1) > seen + 0.3
