@@ -132,6 +132,14 @@ def test_a_capped_slider_follows_its_cap(ramp):
     assert (ramp["t"], ramp.controls["t"].value, ramp.controls["t"].max) == (2, 2, 2)
 
 
+def test_the_browsers_rounding_moves_nothing(ramp):
+    ramp.set(slope=1.234)
+    ramp.controls["slope"].set_state({"value": 1.2000000000000002})
+    assert ramp["slope"] == 1.234
+    ramp.controls["slope"].set_state({"value": 1.3000000000000003})
+    assert ramp["slope"] == 1.3
+
+
 def test_dragging_a_point_sets_its_value_and_leaves_the_axes(ramp):
     limits = y_limits(ramp)
     ramp.figures["ramp"].marks[1].y = np.array([0.25, 1.5])

@@ -118,6 +118,22 @@ def test_a_link_reopens_one_widget_of_two(in_voila):
     )
 
 
+def test_a_model_assigned_on_screen_is_not_rounded_by_the_sliders(in_voila):
+    view = in_voila(
+        """import ipywidgets
+widget, button = infocredit_widgets.CompareWidget(), ipywidgets.Button(description="Assign")
+firm = ic.BlackCox(value=1e6, drift=0.05, volatility=1.2345, barrier=123456.7)
+button.on_click(lambda _: setattr(widget, "model", firm))
+ipywidgets.VBox([button, widget])"""
+    )
+    view.wait_for_plots(4)
+    with view.expect_redraw():
+        view.root.get_by_role("button", name="Assign").click()
+    view.move_slider("Lag")
+    view.root.get_by_role("button", name="Show as code").click()
+    expect(view.root.locator(".ic-tray pre")).to_contain_text("volatility=1.2345, barrier=123456.7")
+
+
 def test_a_round_of_the_game_in_jupyterlab(in_lab):
     view = in_lab("infocredit_widgets.ForecastGame()")
     view.wait_for_plots(3)

@@ -26,12 +26,16 @@ from .base import (
 from .base.plots import Array
 from .base.sight import barrier_layers, path_layers, reports_layer, spells_layer
 from .five_observers import OBSERVERS, FiveObservers, firm_settings
-from .styles import PATH, style_of
+from .styles import PATH, Style, style_of
 from .thresholds import paper_firm, uniform_firm
 
 STROKES = 120  # a path shaped by hand has this many straight pieces
 HANDLES = slice(12, None, 12)
 LOWEST, HIGHEST = 1e-3, 1e3  # its limits, as shares of the starting value
+
+
+def _faint(style: Style) -> Style:
+    return style.but(width=0.7, opacity=0.6 * style.opacity)
 
 
 class CompareWidget(FiveObservers, TimelineWidget):
@@ -162,13 +166,13 @@ class CompareWidget(FiveObservers, TimelineWidget):
         return self.time_plot(title, replace(self.value_axis, low=0.0), self._path_layers(), note=note)
 
     def _intensity_plot(self) -> Plot:
-        """Default rates soar near the barrier. They are drawn thin, and the true intensities set the scale."""
+        """Default rates soar near the barrier. They are drawn as faint hills, and the true intensities set the scale."""
         plot = self.intensity_plot(compensators=False)
         rates = {watcher.name: watcher.style for watcher in self.watchers() if not self.has_intensity(watcher)}
         if len(rates) == len(self.watchers()):
             return plot
         layers = [
-            replace(layer, style=rates[layer.name].but(width=1.0), fit=False, legend=False)
+            replace(layer, style=_faint(rates[layer.name]), fill=True, fit=False, legend=False)
             if isinstance(layer, Line) and layer.name in rates
             else layer
             for layer in plot.layers
@@ -195,4 +199,5 @@ class CompareWidget(FiveObservers, TimelineWidget):
         first, *others = [(w.subject, percent(self.belief(w).survival(maturity))) for w in self.watchers()]
         *middle, last = [f"{subject} at {odds}" for subject, odds in others]
         opening = f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"
-        return f"{', '.join([opening, *middle])} and {last}."
+        missing = "" if "sign" in self.observers() else " This model has no sign-only observer."
+        return f"{', '.join([opening, *middle])} and {last}.{missing}"

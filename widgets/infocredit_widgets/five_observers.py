@@ -76,9 +76,11 @@ class FiveObservers(ModelWidget):
 
     def observers(self) -> dict[str, Watcher]:
         """Those of the five that can watch the model, under the keys of ``OBSERVERS``."""
-        everyone = (ic.Manager(), ic.CInvestor(), self._d_investor(), ic.Delayed(self["lag"]), ic.SignOnly())
-        pairs = zip(OBSERVERS, everyone, strict=True)
-        return {key: Watcher(observer) for key, observer in pairs if isinstance(observer, self.model.observers)}
+        observers = {"manager": ic.Manager(), "c": ic.CInvestor(), "d": self._d_investor()}
+        observers["delayed"] = ic.Delayed(self["lag"])
+        if ic.SignOnly in self.model.observers and not getattr(self.model, "resets", ()):
+            observers["sign"] = ic.SignOnly()
+        return {key: Watcher(observer) for key, observer in observers.items()}
 
     def observer(self, key: str) -> Watcher:
         observers = self.observers()

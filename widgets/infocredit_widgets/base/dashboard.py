@@ -63,6 +63,7 @@ class Dashboard(ipw.VBox):
         self._settings = {setting.name: setting for setting in self.settings}
         self._link_name = link_name or links.next_prefix(type(self).__name__)
         self._wanted: dict[str, Any] = {}  # what the controls say; the state holds the last values that worked
+        self._said: dict[str, Any] = {}  # the control that is being moved, which must not be pushed back
         self._syncing = False
         self.plots: dict[str, Plot] = {}
         self.controls: dict[str, Any] = {}
@@ -189,8 +190,7 @@ class Dashboard(ipw.VBox):
         """Add to the state what follows from the settings, given the last good state."""
 
     def _show(self, wanted: Mapping[str, Any], fresh: bool, refit: bool = True) -> None:
-        self._wanted = dict(wanted)
-        self._sync_controls(fresh)
+        self._want(wanted, fresh)
         before, self._state.values = self._state.values, dict(wanted)
         try:
             self._derive(before)
@@ -206,13 +206,17 @@ class Dashboard(ipw.VBox):
         self.after_draw()
         self._fill_tray()
 
-    def _sync_controls(self, fresh: bool) -> None:
-        self._syncing = True
+    def _want(self, wanted: Mapping[str, Any], fresh: bool) -> None:
+        """Put the controls in these positions."""
+        before, self._wanted, self._syncing = self._wanted, dict(wanted), True
         try:
             for name, setting in self._settings.items():
                 if name in self.controls:
-                    setting.show(self.controls[name], self._wanted, fresh)
-            self._page.preset.value = self._wanted["preset shown"]
+                    moved = fresh or not same(wanted[name], before[name])
+                    setting.show(
+                        self.controls[name], wanted, fresh, moved and not same(wanted[name], self._said.get(name))
+                    )
+            self._page.preset.index = [None, *self.presets].index(wanted["preset shown"])
         finally:
             self._syncing = False
 
@@ -240,8 +244,13 @@ class Dashboard(ipw.VBox):
         self.children = page.children
 
     def _control_moved(self, name: str, change: dict[str, Any]) -> None:
-        if not self._syncing and not same(change["new"], self._wanted[name]):
-            self.attempt(lambda: self.set(**{name: change["new"]}))
+        if self._syncing:
+            return
+        value = self._settings[name].from_control(change["owner"], self._wanted[name])
+        if not same(value, self._wanted[name]):
+            self._said = {name: value}
+            self.attempt(lambda: self.set(**self._said))
+            self._said = {}
 
     def _preset_chosen(self, change: dict[str, Any]) -> None:
         if not self._syncing and change["new"] is not None:
@@ -267,16 +276,15 @@ class Dashboard(ipw.VBox):
             texts = links.read(self._link_name)
             if not texts:
                 return
-            self._wanted = self._start(texts.pop("preset")) if "preset" in texts else self._wanted
-            self._sync_controls(fresh=True)
+            if "preset" in texts:
+                self._want(self._start(texts.pop("preset")), fresh=True)
             for name in texts.keys() - {name for name, setting in self._settings.items() if setting.in_links}:
                 faults.append(f"there is no setting {name!r:.40}")
             for name, setting in sorted(self._settings.items(), key=lambda item: _is_capped(item[1])):
                 if name in texts and setting.in_links:
                     try:
                         value = setting.from_text(texts[name], self.controls.get(name))
-                        self._wanted = self._merge(self._wanted, {name: value})
-                        self._sync_controls(fresh=False)
+                        self._want(self._merge(self._wanted, {name: value}), fresh=False)
                     except ValueError as fault:
                         faults.append(str(fault))
             self._show(self._wanted | {"preset shown": None}, fresh=False)

@@ -82,8 +82,8 @@ class ModelWidget(Dashboard):
             moved = frozenset(name for name, value in base_values.items() if not same(values[name], value))
             values["model"] = self.build_model(base, moved) if moved else base
 
-    def _sync_controls(self, fresh: bool) -> None:
-        super()._sync_controls(fresh)
+    def _want(self, wanted: Mapping[str, Any], fresh: bool) -> None:
+        super()._want(wanted, fresh)
         greyed = self._wanted["greyed out"]
         for name in (greyed ^ self._greyed) & self.controls.keys():
             self.controls[name].disabled = name in greyed

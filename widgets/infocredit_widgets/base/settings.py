@@ -39,9 +39,16 @@ class Setting:
         """The value in its plain form, or an error that says what is allowed."""
         return value
 
-    def show(self, control: Any, values: Mapping[str, Any], fresh: bool) -> None:
-        """Bring the control into line with ``values``. ``fresh`` says that a new model or preset has arrived."""
+    def show(self, control: Any, values: Mapping[str, Any], fresh: bool, moved: bool) -> None:
+        """Bring the control into line with ``values``.
+
+        ``fresh`` says that a new model or preset has arrived, and ``moved`` that the control lacks its new value.
+        """
         control.value = values[self.name]
+
+    def from_control(self, control: Any, wanted: Any) -> Any:
+        """What a control that has just changed means to say, given the value that it stood for until now."""
+        return control.value
 
     def to_text(self, value: Any) -> str:
         return repr(value)
@@ -95,7 +102,7 @@ class Slider(Setting):
             raise self._refuse(value, "a finite number")
         return float(value)
 
-    def show(self, control: Any, values: Mapping[str, Any], fresh: bool) -> None:
+    def show(self, control: Any, values: Mapping[str, Any], fresh: bool, moved: bool) -> None:
         value, low, high, step = values[self.name], control.min, control.max, control.step
         if fresh:
             scale = self.scale(values["base model"]) if self.scale else 1.0
@@ -105,11 +112,18 @@ class Slider(Setting):
         if isinstance(self.high, str):
             high = values[self.high]
         low, high = min(low, value), max(high, value)
-        if (low, high, step, value) != (control.min, control.max, control.step, control.value):
-            with control.hold_sync():  # widen, move, then narrow: a slider refuses any state in between
-                control.min, control.max = min(low, control.min), max(high, control.max)
-                control.value = value
-                control.min, control.max, control.step = low, high, step
+        # Widen, move, then narrow, in separate messages: the browser would clip the value to a range that is out of date.
+        control.min, control.max, control.step = min(low, control.min), max(high, control.max), step
+        if moved:
+            control.value = value
+        control.min, control.max = low, high
+
+    def from_control(self, control: Any, wanted: float) -> float:
+        # The browser snaps whatever it is sent to the nearest step, with rounding errors, and sends that back.
+        from_browser = "value" in control._property_lock
+        if from_browser and abs(control.value - wanted) <= 0.500001 * control.step:
+            return wanted
+        return float(f"{control.value:.12g}") if from_browser else control.value
 
     def from_text(self, text: str, control: Any) -> float:
         return self._number(text, control.min, control.max)
@@ -170,7 +184,7 @@ class Choice(Setting):
             raise self._refuse(value, f"one of {', '.join(map(repr, self.options))}")
         return value
 
-    def show(self, control: Any, values: Mapping[str, Any], fresh: bool) -> None:
+    def show(self, control: Any, values: Mapping[str, Any], fresh: bool, moved: bool) -> None:
         value = values[self.name]
         if self.extra and (fresh or value in self.extra):
             offered = {**self.options, **{key: label for key, label in self.extra.items() if key == value}}
@@ -225,7 +239,7 @@ class Button(Setting):
         look = "primary" if self.primary else ""
         return kit.make(ipw.Button, description=self.label, tooltip=self.help or None, button_style=look)
 
-    def show(self, control: Any, values: Mapping[str, Any], fresh: bool) -> None:
+    def show(self, control: Any, values: Mapping[str, Any], fresh: bool, moved: bool) -> None:
         pass
 
 

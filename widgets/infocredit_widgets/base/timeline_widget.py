@@ -246,6 +246,6 @@ class TimelineWidget(ModelWidget):
         if change["new"] == 0 or (cursor.value >= cursor.max and self._play.playing):
             cursor.value = 0.0
             return
-        cursor.value = round(cursor.value + cursor.max / PLAY_STEPS, 6)
+        cursor.value = round(cursor.value + cursor.step * max(round(cursor.max / cursor.step / PLAY_STEPS), 1), 6)
         if cursor.value >= cursor.max:
             self._play.playing = False
