@@ -45,7 +45,7 @@ def test_it_fits_and_follows_the_keyboard(in_voila, name):
     view.move_slider()
     assert not any("NaN" in curve for curve in view.curves())
 
-    view.page.set_viewport_size({"width": 390, "height": 800})
+    view.page.set_viewport_size({"width": 390, "height": 3000})  # bqplot resizes only the figures in sight
     for button in widget.get_by_role("button", name="More settings").all():
         button.press("Enter")
     view.page.wait_for_function(f"widget => ({STICKING_OUT})(widget).length === 0", arg=widget.element_handle())

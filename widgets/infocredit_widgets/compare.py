@@ -166,7 +166,7 @@ class CompareWidget(FiveObservers, TimelineWidget):
         return self.time_plot(title, replace(self.value_axis, low=0.0), self._path_layers(), note=note)
 
     def _intensity_plot(self) -> Plot:
-        """Default rates soar near the barrier. They are drawn as faint hills, and the true intensities set the scale."""
+        """Default rates soar near the barrier. They are drawn faint, and the true intensities set the scale."""
         plot = self.intensity_plot(compensators=False)
         rates = {watcher.name: watcher.style for watcher in self.watchers() if not self.has_intensity(watcher)}
         if len(rates) == len(self.watchers()):

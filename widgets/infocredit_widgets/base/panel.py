@@ -35,6 +35,16 @@ def _tick_format(frame: Frame) -> str:
     return "~s" if 1e4 <= largest < 1e15 else "~g" if 1e-3 <= largest < 1e4 else ".2~e"
 
 
+def _air(side: str, layers: list[Layer]) -> tuple[float, float]:
+    """The room below and above an axis's limits, as shares of its length."""
+    if any(isinstance(layer, Heat) for layer in layers):
+        return 0.0, 0.0
+    if side == "bottom":
+        return 0.003, 0.003
+    filled = any(isinstance(layer, Line) and layer.fill for layer in layers)  # a fill goes down to the frame
+    return 0.008 if filled else 0.03, 0.03
+
+
 class Panel:
     """A title, a figure, a legend and a note. ``attempt`` runs the callbacks of dragged and drawn layers."""
 
@@ -70,8 +80,7 @@ class Panel:
             if dotted := [layer for layer in layers if isinstance(layer, Line) and layer.dot]:
                 layers.append(Dots("dots", plot.cursor, dotted))
 
-        air = 0.0 if any(isinstance(layer, Heat) for layer in layers) else 0.03
-        axes = {side: self._axis(side, frame, air) for side, frame in frames.items()}
+        axes = {side: self._axis(side, frame, _air(side, layers)) for side, frame in frames.items()}
         used: Counter[tuple[Any, ...]] = Counter()
         self._drawing = True
         try:
@@ -89,9 +98,9 @@ class Panel:
             },
         )
 
-    def _axis(self, side: str, frame: Frame, air: float) -> bq.Axis:
+    def _axis(self, side: str, frame: Frame, air: tuple[float, float]) -> bq.Axis:
         key, factor = (side, frame.axis.log), frame.axis.factor
-        low, high = frame.padded(air / 10 if side == "bottom" else air)
+        low, high = frame.padded(air[0])[0], frame.padded(air[1])[1]
         limits = {"min": float(low * factor), "max": float(high * factor)}
         traits = {"label": frame.axis.title, "tick_values": frame.ticks() * factor, "tick_format": _tick_format(frame)}
         if key not in self._axes:

@@ -112,7 +112,7 @@ class Slider(Setting):
         if isinstance(self.high, str):
             high = values[self.high]
         low, high = min(low, value), max(high, value)
-        # Widen, move, then narrow, in separate messages: the browser would clip the value to a range that is out of date.
+        # Widen, move, then narrow, in separate messages: the browser would clip the value to a stale range.
         control.min, control.max, control.step = min(low, control.min), max(high, control.max), step
         if moved:
             control.value = value
