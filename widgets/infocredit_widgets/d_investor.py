@@ -1,5 +1,7 @@
 """The investor who sees the firm's value on report dates only."""
 
+from dataclasses import replace
+
 import numpy as np
 
 import infocredit as ic
@@ -25,11 +27,20 @@ from .thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, th
 
 # How many times as often each D-investor hears, and the width and opacity of its lines.
 SPEEDS = {1: (2.8, 1.0), 2: (1.7, 0.85), 6: (1.0, 0.85)}
+MOST_LISTED = 36  # "show as code" gives a denser calendar by its spacing
 PAPER = {"model": lambda: paper_firm(theta=1.0), "maturity": 2.0, "months": 6, "faster": True, "t": 0.9}
 
 
 def _months(months: float) -> str:
-    return "month" if months == 1 else f"{months:.3g} months"
+    return "1 month" if months == 1 else f"{months:.3g} months"
+
+
+def _report_age(age: float) -> str:
+    if age < 1e-6:
+        return "on a report date"
+    days = max(round(365 * age), 1)
+    span = _months(round(12 * age, 1)) if days > 30 else "a day" if days == 1 else f"{days} days"
+    return f"{span} after the latest report"
 
 
 class DInvestorWidget(ThresholdControls, TimelineWidget):
@@ -58,7 +69,7 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         *threshold_settings(main={"likeliest", "sharpness", "mean"}),
         Switch("faster", "Add more frequent reports", help="Two more D-investors, who hear 2 and 6 times as often"),
         Switch("c_rate", "C-investor's default rate", place="more", help="Add it to the intensity panel"),
-        *timeline_settings(seed=3729, t=1.9, maturity=3.0, reveal=True),
+        *timeline_settings(seed=2614, t=2.4, maturity=3.0, reveal=True),
         Choice(
             "extra",
             "",
@@ -96,7 +107,9 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
             return [Watcher(self._reader(1), style=style.but(width=2.2)), continuous]
         readers = [
             Watcher(
-                self._reader(speed), f"every {_months(self['months'] / speed)}", style.but(width=width, opacity=ink)
+                self._reader(speed),
+                f"every {_months(self['months'] / speed).removeprefix('1 ')}",
+                style.but(width=width, opacity=ink),
             )
             for speed, (width, ink) in SPEEDS.items()
         ]
@@ -106,10 +119,17 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
     def _reader(self, speed: int) -> ic.DInvestor:
         if self["months"] <= 0:
             raise ValueError(f"months must be positive; got {self['months']:g}")
+        # A report on the maturity itself would come too late to matter, and would hide the spread that is left there.
         regular = ic.DInvestor(every=self["months"] / speed / 12)
-        dates = regular.report_dates(self["maturity"])
+        dates = regular.report_dates(self["maturity"] - 1e-6).round(12)
         missed = [reset for reset in getattr(self.model, "resets", ()) if not np.isclose(dates, reset, 0, 1e-9).any()]
-        return ic.DInvestor(dates=[*dates.round(10), *missed]) if missed else regular
+        return ic.DInvestor(dates=[*dates, *missed]) if missed or dates.size <= MOST_LISTED else regular
+
+    def date_count(self, watcher: Watcher) -> int | None:
+        """Eight dates a month hold every report date. Only narrow teeth need more, and they are worth their cost."""
+        if not isinstance(self.model, ic.RandomBarrier) or (self["months"] < 1 and not self["faster"]):
+            return None
+        return max(round(96 * self["maturity"]), 96) + 1
 
     # The panels
 
@@ -122,13 +142,17 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
             self["extra"]: last,
         }
 
+    def path_plot(self) -> Plot:
+        note = "The firm also reports at each reset." if getattr(self.model, "resets", ()) else ""
+        return replace(super().path_plot(), note=note)
+
     def _teeth_plot(self) -> Plot:
         """The C-investor's default rate would dwarf the saw-tooth, so it is shown only on request."""
         *readers, _ = self.watchers()
         if self["c_rate"] or not self.has_intensity(readers[0]):
             return self.intensity_plot(compensators=self["extra"] != "compensator")
         teeth = [self.timeline_line(reader, "intensity", fill=reader is readers[0], dot=True) for reader in readers]
-        note = "No intensity exists for the C-investor: compare the compensators."
+        note = "No intensity exists for the C-investor. Its default rate is under More settings."
         return self.time_plot("Default intensity", Axis("Intensity", "% a year", 0.0, spiky=True), teeth, note=note)
 
     def _compensator_plot(self) -> Plot:
@@ -141,7 +165,7 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         hidden, value = self.belief(reader, t).hidden, float(scenario.value_at(t))
         of_barrier = isinstance(self.model, ic.RandomBarrier)
         if hidden is None:  # on a report date all the probability sits at one value
-            layers: list[Layer] = [Line(reader.name, [value, value], [0.0, 1.0 / value], reader.style)]
+            layers: list[Layer] = [Line(reader.name, [value, value], [0.0, np.inf], reader.style)]
         else:
             code = f"model.belief({reader.observer!r}, scenario, {t!r}).hidden.density"
             layers = [Line(reader.name, hidden.grid, hidden.density, reader.style, fill=True, code=code)]
@@ -152,7 +176,7 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         name = "Barrier" if of_barrier else "Firm value"
         return Plot(
             f"{name}, as believed at {years(t)}",
-            Axis(name, "money", *self._hidden_range()),
+            Axis(name, self.value_axis.unit, *self._hidden_range()),
             Axis("Density", low=0.0),
             layers,
             note="A report has just come, so the value is known exactly." if hidden is None else "",
@@ -173,10 +197,10 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
             return super().describe()
         reader, *_, continuous = self.watchers()
         belief, seen = self.belief(reader), float(reader.observer.last_seen(t))
-        age = "on a report date" if t - seen < 1e-6 else f"{12 * (t - seen):.2g} months after the latest report"
+        intensity = "infinity" if np.isinf(belief.intensity) else f"{percent(belief.intensity)} a year"
         return (
-            f"At {years(t)}, {age}, the D-investor puts survival to "
+            f"At {years(t)}, {_report_age(t - seen)}, the D-investor puts survival to "
             f"{years(maturity)} at {percent(belief.survival(maturity))} and the intensity at "
-            f"{percent(belief.intensity)} a year. The C-investor puts survival at "
+            f"{intensity}. The C-investor puts survival at "
             f"{percent(self.belief(continuous).survival(maturity))}."
         )

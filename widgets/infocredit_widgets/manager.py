@@ -1,5 +1,6 @@
 """The observer who sees everything, under three rules of default."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -193,16 +194,11 @@ class ManagerWidget(TimelineWidget):
         low, high = np.repeat([law.ppf([0.25, 0.75]) for law in self.model.laws[1 : len(starts) + 1]], 2, axis=0).T
         return [Band("Middle 50% of a new barrier's law", dates, low, high, BARRIER.but(opacity=0.5))]
 
-    def intensity_plot(self, watchers: Any = None, compensators: bool = True) -> Plot:
+    def intensity_plot(self, watchers: Sequence[Watcher] | None = None, compensators: bool = True) -> Plot:
         plot = super().intensity_plot(watchers, compensators)
         rate, *others = plot.layers
         assert isinstance(rate, Line)
-        return replace(
-            plot,
-            y=Axis("Rate", "% a year", 0.0, HIGHEST_RATE),
-            layers=[replace(rate, dot=True), *others],
-            note=plot.note.replace("next 1 days", "next day"),
-        )
+        return replace(plot, y=Axis("Rate", "% a year", 0.0, HIGHEST_RATE), layers=[replace(rate, dot=True), *others])
 
     def _window_plot(self) -> Plot:
         (manager,), t, days = self.watchers(), self.last_date_alive(), self["window_days"]

@@ -132,7 +132,7 @@ EXERCISES = [
         reference=_survival_along,
         starter=lambda times, values, maturity: _psi(maturity - times, values),
         cases=[(*_dip(34, 1.0), 3.0), (*_dip(20, 0.7), 2.5)],
-        hidden=[(*_dip(40, 0.6), 4.0), (*_dip(32, 1.4), 2.25)],
+        hidden=[(*_dip(40, 0.6), 4.0), (*_dip(32, 1.4), 2.25), (*_dip(25, 0.9), 5.0)],
         mistakes={
             "You use the future: before the touch, the manager cannot know that it will come.": (
                 lambda times, values, maturity: _psi(maturity - times, values) * (values.min() > 70)
