@@ -23,7 +23,7 @@ from infocredit.quadrature import gauss_panels
 Bridges = Callable[[Floats], Callable[[Indices, Floats], Floats]]
 
 _REACH = 6.5  # standard deviations beyond which an integrand counts as zero
-_TOLERANCE, _LARGE_LOG = 3e-6, 1e5  # of the fitted logarithm: absolute, and relative once it is this large
+_TOLERANCE, _LARGE_LOG = 2e-5, 1e6  # of the fitted logarithm: absolute, and relative once it is this large
 _SMALLEST = 1e-300
 
 
@@ -114,7 +114,11 @@ class Clearance:
         counts = table >= table.max(axis=1, keepdims=True) - reach**2 / 2 - 4
         padded = np.concatenate([[0.0], heights, [math.inf]])
         below, above = padded[counts.argmax(axis=1)], padded[heights.size + 1 - counts[:, ::-1].argmax(axis=1)]
-        mode = np.minimum(np.maximum(mode, below), above)
+        # A mean far below zero squeezes it under the whole table, where it is x·exp(−x/scale).
+        scale = deviation**2 / np.maximum(-means, deviation)
+        squeezed = (means < 0) & (table[:, 0] >= table[:, 1])
+        above = np.where(squeezed, np.minimum(above, (reach**2 / 2 + 8) * scale), above)
+        mode = np.clip(np.where(squeezed, scale, mode), below, above)
         return mode, np.maximum(below - mode, -reach * deviation), np.minimum(above - mode, (reach + 0.5) * deviation)
 
     def _mode(self, means: Floats, deviation: float) -> Floats:

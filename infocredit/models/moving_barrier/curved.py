@@ -95,7 +95,7 @@ class CurvedOutlook:
             if rows.start == rows.stop:
                 continue
             mixture = self._mixture(density, self.date + offsets[index])
-            # To first order a bulge b ends as many paths as a chord that ends 4b/5 higher, and as fast as one 4b/3 higher.
+            # To first order, a bulge b takes as many paths as lifting the chord's end by 4b/5, and as fast as by 4b/3.
             rest = mixture.log_survival(left[rows], (last_shifts - 0.8 * last_bulges)[rows] / lengths[rows])
             logs[rows] = mixture.log_mass - log_start + rest
             if with_hazard:

@@ -1,8 +1,8 @@
 """Histories of the gap with jumps, as weighted particles.
 
-A particle moves from one kink of its barrier to the next. It is drawn above zero, and weighted by the chance of that and
-by its bridge probability, so none is ever lost. The particles form independent islands, whose spread gives the standard
-error. Within an island they are sorted by gap and draw from a shifted lattice, which is more even than random numbers.
+A particle moves from one kink of its barrier to the next. It is drawn above zero, and weighted by the chance of that
+and by its bridge probability, so none is ever lost. The particles form independent islands, whose spread gives the
+standard error. Within an island they are sorted by gap, and draw from a lattice that is more even than random numbers.
 """
 
 import math
@@ -61,7 +61,7 @@ class Cloud:
 
 
 class Draws:
-    """Uniform numbers for the particles: each call takes a new direction of the lattice, shifted at random by island."""
+    """Uniform numbers for the particles: each call takes a new direction of the lattice, shifted by island."""
 
     def __init__(self, count: int, *seed: int) -> None:
         self._random, self._calls = np.random.default_rng(seed), 0
@@ -95,8 +95,8 @@ def walk(
 ) -> Iterator[Legs]:
     """Yield each round of legs, then move the particles of `cloud` along them in place, until all are past `end`.
 
-    With `stop`, the last leg ends at `end`; without, no leg depends on `end`. `rise` is the assets' gain until `end`, if
-    a report has shown it.
+    With `stop`, the last leg ends at `end`; without, no leg depends on `end`. `rise` is the assets' gain until `end`,
+    if a report has shown it.
     """
     jumps._require_few(end - cloud.date)
     knots = np.append(gap.knots(cloud.date, end), math.inf)
