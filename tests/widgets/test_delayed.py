@@ -1,0 +1,41 @@
+"""What is particular to DelayedWidget."""
+
+import numpy as np
+import pytest
+from widget_support import assert_drawable, assert_marks_show_the_model, build
+
+
+@pytest.fixture
+def widget():
+    with build("DelayedWidget") as widget:
+        yield widget
+
+
+def test_bondholders_ahead_of_the_owners_get_a_sentence(widget):
+    before = widget.to_frame()
+    widget.controls["equity_lag"].value = 1.0
+    assert "cannot have fresher news than the owners" in widget.error
+    assert widget.to_frame().equals(before)
+    widget.controls["lag"].value = 1.0
+    assert (widget.error, widget.model.equity_lag) == ("", 1.0)
+
+
+def test_the_maps_hold_the_barrier_and_wild_card_of_each_cells_firm(widget):
+    for panel in ("barrier", "wild_card"):
+        heat = widget.plots[panel].layers[0]
+        firm = widget.model.replace(equity_lag=heat.x[20], volatility=heat.y[7])
+        assert heat.z[7, 20] == pytest.approx(getattr(firm, panel))
+
+
+def test_a_firm_with_slow_owners_and_no_prompt_twin_can_be_shown(widget):
+    widget.model = widget.model.replace(equity_lag=3.0, bankruptcy_cost=0.6, debt_ratio=0.35)
+    assert widget.error == "" and widget["lag"] > 3
+    assert [line.name for line in widget.plots["cases"].layers] == ["General", "Shared delay"]
+    assert np.isnan(widget.plots["barrier"].layers[0].z).any()
+    assert_drawable(widget)
+    assert_marks_show_the_model(widget)
+
+
+def test_without_reveal_the_path_is_the_bondholders(widget):
+    widget.set(reveal=False)
+    assert [layer.name for layer in widget.plots["path"].layers] == ["Barrier", "Bondholders see", "Default"]
