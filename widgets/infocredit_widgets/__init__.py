@@ -4,7 +4,6 @@ A widget's module is imported when the widget is first used, so a lesson pays on
 """
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 _MODULES = {
@@ -22,7 +21,7 @@ _MODULES = {
     "style_of": "styles",
 }
 
-__all__ = [name for name, module in _MODULES.items() if find_spec(f"{__name__}.{module}")]
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:

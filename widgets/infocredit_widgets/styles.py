@@ -45,7 +45,7 @@ class Style:
 
 
 _OBSERVERS = {
-    "Manager": ("Manager", Style("#0072B2", "solid")),
+    "Manager": ("Manager", Style("#127EC6", "solid")),  # lightened, to be read in a dark theme too
     "CInvestor": ("C-investor", Style("#E69F00", "long")),
     "DInvestor": ("D-investor", Style("#009E73", "dashed")),
     "Delayed": ("Delayed", Style("#CC79A7", "dash-dot")),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from html import escape
 
 from ..styles import DASHES, HEAT_COLORS, INK, Style
-from .plots import Band, Heat, Layer, Points, Rules, Series, Spans
+from .plots import Band, Heat, Layer, Line, Points, Rules, Series, Spans
 
 SHADE = 0.18  # the opacity of fills
 _GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "cross": "✚", "triangle-up": "▲", "triangle-down": "▼"}
@@ -31,6 +31,7 @@ def shared_entries(panels: Iterable[Iterable[Layer]]) -> dict[str, Layer]:
     """Entries that look the same in several panels. They are listed once, above all the panels."""
     entries = [layer for layers in panels for layer in listed(layers).values()]
     counts = Counter((layer.name, _swatch(layer)) for layer in entries)
+    entries.sort(key=lambda layer: not isinstance(layer, Line))
     return {layer.name: layer for layer in entries if counts[layer.name, _swatch(layer)] > 1}
 
 
@@ -54,5 +55,5 @@ def _swatch(layer: Layer) -> str:
         return f'<i class="ic-patch" style="background:{color};opacity:{1.5 * SHADE * style.opacity:.2f}"></i>'
     width, path = (6, "M3 0V12") if isinstance(layer, Rules) else (26, "M0 6H26")
     dash = " ".join(map(str, DASHES[style.dash])) or "none"
-    stroke = f"stroke:{color};stroke-width:{style.width};stroke-dasharray:{dash};opacity:{style.opacity}"
+    stroke = f"stroke:{color};stroke-width:{max(style.width, 1.7)};stroke-dasharray:{dash};opacity:{style.opacity}"
     return f'<svg width="{width}" height="12" aria-hidden="true"><path d="{path}" style="{stroke}"/></svg>'

@@ -133,5 +133,5 @@ def mark_traits(layer: Layer) -> dict[str, Any]:
         case Blanks():
             return layer.outline() | {"stroke_width": 0.0} | _paper(1.0)
         case Cursor():
-            return _posts(np.array([layer.x, layer.end])) | _stroke(Style(width=1.0, opacity=0.7)) | _paper(0.45)
+            return _posts(np.array([layer.x, layer.end])) | _stroke(Style(width=1.0, opacity=0.7)) | _paper(0.4)
     raise TypeError(f"layer must be a Line, Points, Band, Spans, Rules, Level or Heat; got {layer!r}")

@@ -69,9 +69,9 @@ class Page:
             self._drawer,
             kit.box("ic-bar", places["bar"]),
             *places["extra"],
+            self._message,
             self._legend,
             self._grid,
-            self._message,
             self._sentence,
             kit.box("ic-footer", self.trays.values()),
             self.tray,
@@ -88,7 +88,7 @@ class Page:
         shared = shared_entries(plot.layers for plot in plots.values())
         for name, plot in plots.items():
             self.panels[name].draw(plot, frames[name], shared)
-        self._legend.value = legend_html(shared.values()) if shared else ""
+        self._legend.value = legend_html(shared.values())
         self._grid.children = tuple(self.panels[name].box for name in plots)
         self._sentence.value = escape(sentence)
 

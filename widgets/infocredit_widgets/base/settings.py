@@ -26,7 +26,7 @@ class Setting:
     help: str = ""
 
     in_links: ClassVar[bool] = True
-    dragged: ClassVar[bool] = False  # axes hold still while such a setting changes
+    dragged = False  # axes hold still while such a setting changes
 
     def initial(self) -> Any:
         return getattr(self, "value", None)
@@ -146,8 +146,11 @@ class Integer(Setting):
     high: int
     value: int
 
+    def __post_init__(self) -> None:
+        self.dragged = self.high - self.low <= 200
+
     def make(self, kit: Kit) -> Any:
-        kind = ipw.IntSlider if self.high - self.low <= 200 else ipw.BoundedIntText
+        kind = ipw.IntSlider if self.dragged else ipw.BoundedIntText
         return kit.make(kind, description=self.label, tooltip=self.help or None, min=self.low, max=self.high)
 
     def check(self, value: Any) -> int:
