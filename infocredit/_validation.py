@@ -1,6 +1,7 @@
 """Turn users' arguments into floats and arrays, or say what is wrong with them."""
 
 import math
+import operator
 import reprlib
 from typing import Any
 
@@ -19,16 +20,11 @@ MAX_POINTS = 1_000_000
 MAX_REPORTS = 20_000
 
 
-def numbers(
-    name: str,
-    given: Any,
-    *,
-    above: float | None = None,
-    at_least: float | None = None,
-    below: float | None = None,
-    at_most: float | None = None,
-) -> Floats:
-    """Return a fresh float array of any shape whose entries are finite and within the bounds."""
+_BOUNDS = {"above": operator.gt, "at_least": operator.ge, "below": operator.lt, "at_most": operator.le}
+
+
+def numbers(name: str, given: Any, **bounds: float | None) -> Floats:
+    """Return a fresh float array of any shape, finite and `above`, `at_least`, `below` or `at_most` the bounds."""
     try:
         raw = np.asarray(given)
         if raw.dtype.kind not in "iufO" or (raw.dtype.kind == "O" and any(map(_is_no_number, raw.flat))):
@@ -38,17 +34,8 @@ def numbers(
         raise TypeError(f"{name} must be numeric, got {reprlib.repr(given)}") from None
     if array.size > MAX_POINTS:
         raise ValueError(f"{name} has {array.size:,} entries; the limit is {MAX_POINTS:,}")
-    allowed = np.isfinite(array)
-    if not allowed.all():
-        raise ValueError(f"{name} must be finite, got {array[~allowed].flat[0]}")
-    for words, bound, holds in (
-        ("above", above, np.greater),
-        ("at least", at_least, np.greater_equal),
-        ("below", below, np.less),
-        ("at most", at_most, np.less_equal),
-    ):
-        if bound is not None and not (allowed := holds(array, bound)).all():
-            raise ValueError(f"{name} must be {words} {bound:.12g}, got {array[~allowed].flat[0]:.12g}")
+    for extreme in (array.min(), array.max()) if array.size > 1 else array.flat:
+        _require_within(name, float(extreme), bounds)
     return array
 
 
@@ -56,12 +43,23 @@ def _is_no_number(item: object) -> bool:
     return item is None or isinstance(item, str | bytes | bool)
 
 
+def _require_within(name: str, value: float, bounds: dict[str, float | None]) -> float:
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, got {value}")
+    for kind, bound in bounds.items():
+        if bound is not None and not _BOUNDS[kind](value, bound):
+            raise ValueError(f"{name} must be {kind.replace('_', ' ')} {bound:.12g}, got {value:.12g}")
+    return value
+
+
 def number(name: str, given: Any, **bounds: float | None) -> float:
     """Return one finite float within the bounds of `numbers`."""
-    array = numbers(name, given, **bounds)
-    if array.ndim:
-        raise TypeError(f"{name} must be a single number, got {reprlib.repr(given)}")
-    return float(array)
+    if not isinstance(given, float):
+        array = numbers(name, given)
+        if array.ndim:
+            raise TypeError(f"{name} must be a single number, got {reprlib.repr(given)}")
+        given = array
+    return _require_within(name, float(given), bounds)
 
 
 def sequence(name: str, given: Any, **bounds: float | None) -> Floats:

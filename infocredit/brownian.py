@@ -26,11 +26,12 @@ def log_survival(span: Numbers, gap: Numbers, drift: Numbers, volatility: float)
     """
     gap = np.maximum(gap, 0.0)
     deviation = volatility * np.sqrt(np.maximum(span, _TINY))
-    centre, half = np.broadcast_arrays(drift * span / deviation, gap / deviation)
+    centre, half = drift * span / deviation, gap / deviation
     default = ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) - 2 * centre * half, 0.0))
     result = np.asarray(np.log1p(-np.minimum(default, 0.999)))
     unlikely = default >= 0.999
     if unlikely.any():
+        centre, half = np.broadcast_arrays(centre, half)
         result[unlikely] = _log_small_survival(centre[unlikely], half[unlikely])
     return result
 

@@ -10,7 +10,7 @@ from infocredit._validation import DATE_TOLERANCE, Floats, Indices
 
 def first_passage(times: Floats, values: Floats, barrier: Floats | float) -> float:
     """The first date on which the values are at or below a barrier that is constant between points; inf if none."""
-    levels = np.broadcast_to(barrier, values.shape)
+    levels = barrier + np.zeros(values.size)
     fallen = values <= levels
     fallen[1:] |= values[1:] <= levels[:-1]
     if not fallen.any():

@@ -92,12 +92,13 @@ class Scenario:
     def _dates(self, name: str, given: Any) -> Floats:
         """Check that dates lie in the scenario; those that rounding put just outside are moved in."""
         dates = numbers(name, given)
-        outside = (dates < -DATE_TOLERANCE) | (dates > self.horizon + DATE_TOLERANCE)
+        inside = np.minimum(np.maximum(dates, 0.0), self.horizon)
+        outside = np.abs(dates - inside) > DATE_TOLERANCE
         if outside.any():
             raise ValueError(
                 f"{name} must lie in the scenario, from 0 to {self.horizon:g}, got {dates[outside].flat[0]:.12g}"
             )
-        return np.clip(dates, 0.0, self.horizon)
+        return inside
 
     def __repr__(self) -> str:
         if self.times.size > 20:

@@ -1,0 +1,1 @@
+"""Speed beside its yardsticks: `make bench`. The method is in docs/performance.md."""

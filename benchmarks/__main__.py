@@ -1,0 +1,25 @@
+"""Run the benchmarks and print a Markdown table. A missed target is reported, and is no error."""
+
+import argparse
+import os
+from importlib import import_module
+
+GROUPS = ("maths", "scaling", "cursor", "repaint", "first_plot", "kernels")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"some of {', '.join(GROUPS)}; by default all")
+    groups = parser.parse_args().groups or GROUPS
+    if unknown := set(groups) - set(GROUPS):
+        parser.error(f"no such group: {', '.join(sorted(unknown))}")
+    print(
+        f"{os.cpu_count()} cores\n\n| Work | Measured | Yardstick | Ratio | Target | Met |\n|---|---|---|---|---|---|"
+    )
+    for group in groups:
+        for row in import_module(f"benchmarks.{group}").rows():
+            print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()

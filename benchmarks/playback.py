@@ -1,0 +1,32 @@
+"""In the kernel: a widget, and beside it a bare slider that feeds the same figures arrays computed beforehand."""
+
+from typing import Any
+
+import ipywidgets as ipw
+import numpy as np
+
+MOVES = 12
+
+
+def with_yardstick(widget: Any, name: str) -> ipw.VBox:
+    """Record the marks at each of the control's next steps up, and offer them for playback."""
+    slider, start, frames = widget.controls[name], widget.controls[name].value, []
+    for step in range(MOVES + 1):
+        slider.value = start + step * slider.step
+        marks = [mark for figure in widget.figures.values() for mark in figure.marks]
+        frames.append({mark: {key: getattr(mark, key) for key in ("x", "y", "color")} for mark in marks})
+    slider.value = start
+    assert widget.error == ""
+
+    def play(change: dict[str, Any]) -> None:
+        for mark, arrays in frames[change["new"]].items():
+            with mark.hold_sync():
+                for key, array in arrays.items():
+                    if array is not None and not np.array_equal(array, getattr(mark, key), equal_nan=True):
+                        setattr(mark, key, array)
+
+    yardstick = ipw.IntSlider(0, 0, MOVES)
+    yardstick.observe(play, "value")
+    yardstick.add_class("bench-yardstick")
+    slider.add_class("bench-control")
+    return ipw.VBox([yardstick, widget])

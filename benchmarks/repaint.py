@@ -1,0 +1,59 @@
+"""From a key press on a slider to the repaint of the last curve that it moves, in Chromium."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from tests.browser_support import chromium, open_voila, voila_server, write_notebook
+
+from .playback import MOVES
+from .report import Row, within
+
+#: What to build, the slider to move, and how many times the yardstick it may take.
+CASES = [
+    ("ManagerWidget()", "volatility", 1.5),
+    ("CInvestorWidget()", "volatility", 1.5),
+    ("DInvestorWidget()", "volatility", 1.5),
+    ("DelayedWidget()", "volatility", 1.5),
+    ("AzemaWidget()", "grace", 1.5),
+    ("MovingBarrierWidget()", "barrier_volatility", 1.5),
+    ("NoisyWidget()", "volatility", 1.5),
+    ("CompareWidget()", "volatility", 1.5),
+    ("FitWidget()", "distance", 1.5),
+    ("CInvestorWidget(reset_count=1, copula='gumbel')", "volatility", 1.5),
+    ("CInvestorWidget(reset_count=2, copula='gumbel')", "volatility", 3),
+    ("MovingBarrierWidget(jump_rate=0.8)", "barrier_volatility", 3),
+]
+
+_PRESS = """([handle, key]) => new Promise(done => {
+  let painted, timer;
+  const observer = new MutationObserver(changes => {
+    if (!changes.some(change => change.target.closest('.bqplot'))) return;
+    requestAnimationFrame(() => setTimeout(() => { painted = performance.now(); }));
+    clearTimeout(timer);
+    timer = setTimeout(() => { observer.disconnect(); done(painted - start); }, 400);
+  });
+  observer.observe(document.body, {subtree: true, attributeFilter: ['d']});
+  timer = setTimeout(() => done(null), 10000);
+  const start = performance.now();
+  handle.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true, cancelable: true}));
+})"""
+
+
+def rows() -> Iterator[Row]:
+    root = Path(__file__).parents[1]
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        with voila_server(folder, env={"PYTHONPATH": root}) as server:
+            for code, control, limit in CASES:
+                imports = "from benchmarks.playback import with_yardstick\nfrom infocredit_widgets import *"
+                source = f"{imports}\nwith_yardstick({code}, {control!r})"
+                write_notebook(Path(folder) / "case.ipynb", source)
+                with open_voila(browser, server, "case.ipynb", height=900) as view:
+                    view.wait_for_plots()
+                    times = []
+                    for kind in "control", "yardstick":
+                        handle = view.page.locator(f".bench-{kind} .noUi-handle").element_handle()
+                        keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
+                        times.append(median(view.page.evaluate(_PRESS, [handle, key]) for key in keys) / 1e3)
+                yield within(f"slider to repaint, `{code}`", *times, limit)

@@ -1,0 +1,64 @@
+"""A student without a browser: opens a lesson in Voilà and moves its first slider over the page's websocket."""
+
+import json
+import re
+import time
+import uuid
+from typing import Any
+
+from jupyter_server.services.kernels.connection.base import deserialize_binary_message
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import WebSocketClientConnection, websocket_connect
+
+
+class Student:
+    def __init__(self, socket: WebSocketClientConnection) -> None:
+        self._socket, self._session = socket, uuid.uuid4().hex
+        self._slider = ""
+        self._values: list[float] = []
+        self._moves = 0
+
+    @classmethod
+    async def open(cls, url: str, lesson: str) -> "Student":
+        page = await AsyncHTTPClient().fetch(f"{url}voila/render/{lesson}", request_timeout=300)
+        kernel = re.findall(r'"kernelId":\s*"([\w-]+)"', page.body.decode())[0]
+        student = cls(await websocket_connect(f"ws{url.removeprefix('http')}api/kernels/{kernel}/channels"))
+        await student._find_slider()
+        return student
+
+    async def move(self) -> tuple[float, bool]:
+        """Move the slider on: the seconds until the kernel has answered in full, and whether a curve came back."""
+        self._moves += 1
+        state = {"value": self._values[self._moves % len(self._values)]}
+        start = time.perf_counter()
+        replies = await self._ask("comm_msg", {"comm_id": self._slider, "data": {"method": "update", "state": state}})
+        return time.perf_counter() - start, any("y" in reply.get("state", {}) for reply in replies)
+
+    def close(self) -> None:
+        self._socket.close()
+
+    async def _find_slider(self) -> None:
+        control = uuid.uuid4().hex
+        await self._ask("comm_open", {"comm_id": control, "target_name": "jupyter.widget.control", "data": {}})
+        (reply,) = await self._ask("comm_msg", {"comm_id": control, "data": {"method": "request_states"}})
+        self._slider, slider = next(
+            (key, item["state"]) for key, item in reply["states"].items() if item["model_name"] == "FloatSliderModel"
+        )
+        self._values = [slider["value"] + step * slider["step"] for step in range(20)]
+
+    async def _ask(self, kind: str, content: dict[str, Any]) -> list[dict[str, Any]]:
+        """Send a message, and gather the widgets' replies until the kernel is idle again."""
+        header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": self._session, "version": "5.3"}
+        message = {"header": header, "parent_header": {}, "metadata": {"version": "1.0.0"}, "content": content}
+        await self._socket.write_message(json.dumps(message | {"channel": "shell"}))
+        replies = []
+        while True:
+            raw = await self._socket.read_message()
+            assert raw is not None, "the server closed the websocket"
+            reply = json.loads(raw) if isinstance(raw, str) else deserialize_binary_message(raw)
+            if reply["parent_header"].get("msg_id") != header["msg_id"]:
+                continue
+            if reply["content"].get("execution_state") == "idle":
+                return replies
+            if reply["header"]["msg_type"] == "comm_msg":
+                replies.append(reply["content"]["data"])
