@@ -57,7 +57,7 @@ class FitWidget(Dashboard):
         Choice("kind", "Information", KIND_NAMES),
         Slider("distance", "Distance a/σ", 0.1, 8, 0.01, 2.5, help="Log distance to the barrier, over the volatility"),
         Slider("drift", "Drift m/σ", -0.6, 0.4, 0.005, 0.1, help="Drift of the log value, over the volatility"),
-        Slider("lag", "Lag (years)", 0, 6, 0.02, 1.0, when=lambda w: w["kind"] == "delayed"),
+        Slider("lag", "Lag (years)", 0, 6, 0.02, 0, when=lambda w: w["kind"] == "delayed"),
         Slider(
             "dispersion",
             "Dispersion η/σ",

@@ -44,7 +44,7 @@ EXERCISES = [
         reference=_five_year_default,
         starter=lambda recovery: _five_year_default(0.4),
         cases=[(0.2,), (0.6,)],
-        hidden=[(0.1,), (0.5,)],
+        hidden=[(0.3,), (0.55,)],
         mistakes={
             "That is survival. The chance of default is one minus it.": lambda recovery: (
                 1 - _five_year_default(recovery)
