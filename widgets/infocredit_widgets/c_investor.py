@@ -53,7 +53,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         *threshold_settings(main=("likeliest", "sharpness", "mean", "reset_count", "theta")),
         Slider("drift", "Drift μ", -0.2, 0.2, 0.01, format=".0%", place="more"),
         *timeline_settings(seed=4621, t=1.7, maturity=3.0),
-        Choice("view", "", VIEWS | {"bond": "Bond price along time"}, place="bar", help="What the second panel shows"),
+        Choice("view", "", VIEWS | {"bond": "Bond price along time"}, place="bar", help="What the third panel shows"),
         Button("next_low", "Next low", place="bar", help="Move the date to the next record low"),
         Switch(
             "compare",
@@ -74,10 +74,16 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
     presets = {
         "A firm that tests its barrier": {},
         "A default out of the blue": {"seed": 1272, "t": 2.5, "reveal": True},
-        "Paper: a reset, no default": _PAPER | {"seed": 9272},
-        "Paper: default in year two": _PAPER | {"seed": 619, "t": 1.3},
-        "Paper: a uniform barrier": {"model": uniform_firm, "seed": 22, "maturity": 5.0, "t": 3.0},
-        "Slides: bond price, r = 1%": {"model": slides_firm, "seed": 1190, "maturity": 2.0, "t": 0.6, "view": "bond"},
+        "Redeker–Wunderlich: no default": _PAPER | {"seed": 9272},
+        "Redeker–Wunderlich: a default": _PAPER | {"seed": 619, "t": 1.3},
+        "Redeker–Wunderlich: uniform barrier": {"model": uniform_firm, "seed": 22, "maturity": 5.0, "t": 3.0},
+        "Redeker–Wunderlich: the slides' bond": {
+            "model": slides_firm,
+            "seed": 1190,
+            "maturity": 2.0,
+            "t": 0.6,
+            "view": "bond",
+        },
         "A default on the reset date": _PAPER | {"seed": 6, "t": 1.2, "compare": False, "reveal": True},
     }
 
@@ -89,7 +95,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         if not (self["compare"] and self.model.resets):
             return [Watcher(INVESTOR)]
         own = Watcher(INVESTOR, _copula_name(self.model.copula))
-        extremes = {None: HIDDEN.but(width=1.3, opacity=1.0), ic.Gumbel(100): PATH.but(width=1.0)}
+        extremes = {None: HIDDEN.but(dash="dotted", width=1.8, opacity=1.0), ic.Gumbel(100): PATH.but(width=1.0)}
         return [own] + [
             Watcher(INVESTOR, _copula_name(copula), style, self.model.replace(copula=copula))
             for copula, style in extremes.items()
@@ -136,7 +142,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         return {
             "path": self.path_plot(),
             "barrier": self._barrier_plot(),
-            "survival": self._bond_plot() if self["view"] == "bond" else self._with_atoms(self.survival_plot()),
+            "survival": self._forecast_plot(),
             "intensity": self._compensator_plot(),
         }
 
@@ -175,19 +181,25 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             note="" if t == self["t"] else "The firm has defaulted. This was the last belief before it did.",
         )
 
-    def _with_atoms(self, plot: Plot) -> Plot:
-        """Mark the resets on the survival panel. Across maturities, each is a step in the curve."""
-        if plot.cursor is not None:
-            return replace(plot, layers=[self._reset_rules(), *plot.layers])
-        quantity = self["view"].partition("-")[0]
-        t = self["t"] if quantity == "survival" else self.last_date_alive()
-        ahead = np.array([reset for reset in self.model.resets if t < reset <= t + self.longest_tenor()])
-        if not ahead.size or self.default_time() <= t:
-            return plot
-        heights = getattr(self.belief(self.watchers()[0], t), quantity)(ahead)
-        code = f"model.belief(CInvestor(), scenario, {t!r}).{quantity}({ahead.tolist()})"
-        atoms = Points("Atom at a reset", ahead - t, heights, BARRIER, marker="diamond", size=60, code=code)
-        return replace(plot, layers=[*plot.layers, atoms])
+    def _forecast_plot(self) -> Plot:
+        plot = self._bond_plot() if self["view"] == "bond" else self.survival_plot()
+        marks = [self._reset_rules()] if plot.cursor is not None else self._steps()
+        return replace(plot, layers=[*plot.layers, *marks])
+
+    def _steps(self) -> list[Layer]:
+        """Across maturities, each atom is a step in the curve. Draw it from top to foot."""
+        t, quantity = self["t"], self["view"].partition("-")[0]
+        belief, layers = self.belief(self.watchers()[0]), list[Layer]()
+        ahead = [reset for reset in self.model.resets if t + EVE < reset <= t + self.longest_tenor()]
+        for reset in ahead if belief.alive else ():
+            dates, name = [reset - EVE, reset], f"Atom at {years(reset)}"
+            heights = getattr(belief, quantity)(dates)
+            code = f"model.belief(CInvestor(), scenario, {t!r}).{quantity}({dates})"
+            layers += [
+                Line(name, [reset - t] * 2, heights, BARRIER.but(width=2.6), code=code, legend=False),
+                Points("Atom", reset - t, heights[1], BARRIER, marker="diamond", size=60, legend=reset == ahead[0]),
+            ]
+        return layers
 
     def _bond_plot(self) -> Plot:
         rate, lines = self["rate"], []
@@ -197,7 +209,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
                 Line(watcher.name, timeline.times, timeline.bond_price(rate), watcher.style, code=code, dot=True)
             )
         title = f"A bond that pays 1 at {years(self['maturity'])}"
-        return self.time_plot(title, Axis("Price", "currency", 0.0, 1.0), [self._reset_rules(), *lines])
+        return self.time_plot(title, Axis("Price", "currency", 0.0, 1.0), lines)
 
     def _compensator_plot(self) -> Plot:
         watcher, dates = self.watchers()[0], list(self._atoms())
@@ -226,23 +238,30 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
                 chance = percent(self._atoms()[default])
                 return f"The firm failed at the reset at {years(default)}. On the eve, the chance of that was {chance}."
             level = self.scenario().value_at(default)
-            return f"The firm defaulted at {years(default)}, at a record low of {level:,.3g}. That was its barrier."
+            return f"The firm defaulted at {years(default)}, at a record low of {_money(level)}. That was its barrier."
         belief, maturity = self.belief(self.watchers()[0]), self["maturity"]
         sentence = super().describe()
+        if others := self.watchers()[1:]:
+            odds = (f"{percent(self.belief(other).survival(maturity))} ({other.name})" for other in others)
+            return f"{sentence[:-1]}, against {' and '.join(odds)}."
         if self["view"] == "bond":
             sentence = f"{sentence[:-1]}, and the bond's price at {belief.bond_price(maturity, self['rate']):.3f}."
         if reset := next((reset for reset in self._resets() if reset > t + EVE), None):
             chance = percent(belief.survival(reset - EVE) - belief.survival(reset))
             return f"{sentence} The chance of default on the very date of the reset at {years(reset)} is {chance}."
         value, low = float(self.scenario().value_at(t)), self._low_at(t)
-        place = f"at {value:,.3g}, above its low of {low:,.3g}" if value > low else f"on its low of {low:,.3g}"
+        place = f"at {_money(value)}, above its low of {_money(low)}" if value > low else f"on its low of {_money(low)}"
         short = {0.0: "zero", math.inf: "infinite"}.get(belief.intensity, basis_points(belief.intensity))
         return f"{sentence} The value is {place}, and the short spread is {short}."
+
+
+def _money(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
 
 def _copula_name(copula: object) -> str:
     if copula in (None, ic.Gumbel(1)):
         return "Independent, θ = 1"
-    return (
-        f"{type(copula).__name__} θ = {copula.theta:g}" if isinstance(copula, ic.Gumbel | ic.Clayton) else "Your copula"
-    )
+    if isinstance(copula, ic.Gumbel | ic.Clayton):
+        return f"{type(copula).__name__}, θ = {copula.theta:g}"
+    return "Your copula"
