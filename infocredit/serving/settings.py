@@ -5,9 +5,11 @@ import sysconfig
 from pathlib import Path
 from typing import Any
 
+import zmq
+from jupyter_client import KernelManager
 from traitlets.config import Config
 
-from infocredit.course.cells import EXERCISE_TAGS, LAB_ONLY
+from infocredit.course.cells import EXERCISE_TAGS, LAB_ONLY, tags
 
 DATA = Path(__file__).parent / "data"
 
@@ -40,12 +42,19 @@ def configure(c: Config) -> Config:
     c.VoilaConfiguration.template = "infocredit"
     c.VoilaConfiguration.file_allowlist = [r".*\.(png|jpg|gif|svg|csv|tsv|xlsx)"]
     c.VoilaConfiguration.extension_denylist = ["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"]
-    # Scoped to Voilà, so that a student's own export from JupyterLab keeps the exercises.
-    c.VoilaExporter.TagRemovePreprocessor.remove_cell_tags = {LAB_ONLY, *EXERCISE_TAGS}
+    c.VoilaConfiguration.progressive_rendering = True  # the text at once, and each plot as soon as its cell has run
+    c.VoilaConfiguration.prelaunch_hook = _without_exercises
     c.VoilaConfiguration.page_config_hook = _with_bundled_mathjax
     given = c.ServerApp.get("tornado_settings")
     c.ServerApp.tornado_settings = UPLOAD_LIMIT | (given if isinstance(given, dict) else {})
+    if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
+        c.KernelManager.transport_encryption = "auto"  # or other accounts on the machine could listen to a kernel
     return c
+
+
+def _without_exercises(request: Any, notebook: Any, cwd: str) -> Any:
+    notebook.cells = [cell for cell in notebook.cells if {LAB_ONLY, *EXERCISE_TAGS}.isdisjoint(tags(cell))]
+    return notebook
 
 
 def _with_bundled_mathjax(page_config: dict[str, Any], **request: Any) -> dict[str, Any]:

@@ -24,6 +24,12 @@ _RAW_LATEX = r"""root => {
   }
   return found;
 }"""
+# Voilà gives a cell an output area once it has run, and fills the area once its widget has arrived.
+_EVERY_CELL_SHOWN = """() => [...document.querySelectorAll('[cell-index]')].every(cell => {
+  const areas = [...cell.querySelectorAll('.jp-Cell-outputArea')];
+  const silent = cell.querySelector('.jp-mod-noOutputs, .jp-MarkdownCell') || !cell.querySelector('.jp-CodeCell');
+  return areas.length > 0 && (silent || areas.every(area => area.querySelector('.jp-OutputArea-output')));
+})"""
 _QUIET = """([root, quiet, longest]) => new Promise(done => {
   const finish = () => { observer.disconnect(); done(); };
   let timer = setTimeout(finish, quiet);
@@ -55,9 +61,7 @@ class NotebookPage:
     def wait_for_voila(self):
         """Wait until every cell has run and every widget is drawn."""
         self.page.wait_for_selector("#rendered_cells", state="visible")
-        self.page.wait_for_function(
-            """() => !document.querySelector('script[type="application/vnd.voila.cell-output+json"]')"""
-        )
+        self.page.wait_for_function(_EVERY_CELL_SHOWN)
         self._wait_for_outputs()
 
     def run_all(self):

@@ -6,7 +6,7 @@ import signal
 import psutil
 import pytest
 import requests
-from browser_support import lab_server, voila_server, wait_until, write_notebook
+from browser_support import lab_server, open_voila, voila_server, wait_until, write_notebook
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from infocredit.course.catalogue import course_files, lessons_folder
@@ -43,10 +43,10 @@ def test_only_this_machine_can_connect(voila, lab):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
-def test_serve_runs_its_own_python_and_leaves_no_kernel(how, tmp_path, awkward_home):
+def test_serve_runs_its_own_python_and_leaves_no_kernel(how, browser, tmp_path, awkward_home):
     write_notebook(tmp_path / "index.ipynb", "import infocredit; print('ran', 6 * 7)")
-    with voila_server(tmp_path, env=awkward_home) as server:
-        assert "ran 42" in requests.get(server.url, timeout=180).text
+    with voila_server(tmp_path, env=awkward_home) as server, open_voila(browser, server, "index.ipynb") as view:
+        assert "ran 42" in view.root.inner_text()
         assert_stops_with_its_kernels(server, how)
         assert "Traceback" not in server.log()
 
@@ -85,6 +85,16 @@ def test_a_lesson_is_an_article_that_needs_no_network(in_voila):
     assert "hidden" not in text and "remark" not in text
     assert view.page.title() == "A title"
     assert (view.errors(), view.raw_latex(), view.outside_requests, view.overflow()) == ([], [], [], 0)
+
+
+def test_no_output_of_a_cell_is_lost(in_voila):
+    view = in_voila(
+        "import bqplot, ipywidgets\n"
+        "print('one'); display(ipywidgets.VBox([bqplot.Figure(), ipywidgets.Label('two')]))\n"
+        "display(ipywidgets.Label('three')); print('four')"
+    )
+    view.root.get_by_text("two").wait_for()
+    assert view.root.inner_text().split() == ["one", "two", "three", "four"]
 
 
 def test_an_upload_over_tornados_limit_reaches_the_kernel(in_voila):
