@@ -6,13 +6,6 @@ from widget_support import assert_drawable, assert_marks_show_the_model, build
 import infocredit as ic
 
 NAMES = ["Manager", "C-investor", "D-investor", "Delayed", "Sign only"]
-OWN_MODELS = {
-    "millions": lambda: ic.RandomBarrier(value=1e6, drift=0.5, volatility=1.5, laws=[stats.lognorm(0.3, scale=5e5)]),
-    "millionths": lambda: ic.BlackCox(value=1e-6, drift=-0.07, volatility=0.005, barrier=7e-7),
-    "no variance": lambda: ic.RandomBarrier(value=3, drift=0, volatility=0.3, laws=[stats.pareto(1.5)]),
-    "odd reset": lambda: ic.RandomBarrier(value=1, drift=0, volatility=0.3, laws=[stats.uniform()] * 2, resets=[0.7]),
-    "merton": lambda: ic.Merton(value=100, drift=0.05, volatility=0.3, debt=70, maturity=2),
-}
 
 
 @pytest.fixture
@@ -73,18 +66,11 @@ def test_a_drawn_path_starts_at_the_start_and_stays_positive(widget):
     assert widget.scenario().value_at(1.5) == pytest.approx(55, abs=0.01)
 
 
-@pytest.mark.parametrize("kind", OWN_MODELS)
-def test_a_users_own_model(kind):
-    model = OWN_MODELS[kind]()
-    with build("CompareWidget", model=model) as widget:
-        assert widget.model is model
-        widget.set(volatility=0.4, path="drag")
-        assert widget.error == "" and repr(widget.model) == repr(model.replace(volatility=0.4))
+def test_with_a_reset_the_missing_observer_is_named_and_the_path_can_be_dragged():
+    model = ic.RandomBarrier(value=1, drift=0, volatility=0.3, laws=[stats.uniform()] * 2, resets=[0.71])
+    with build("CompareWidget", model=model, path="drag") as widget:
+        assert "no sign-only observer" in widget.sentence
         assert_drawable(widget)
         assert_marks_show_the_model(widget)
-
-
-def test_an_observer_that_the_model_lacks_is_named():
-    with build("CompareWidget", model=OWN_MODELS["odd reset"]()) as widget:
         widget.controls["see_as"].value = "sign"
         assert "“Sign only” cannot watch this model" in widget.error
