@@ -32,7 +32,7 @@ def test_the_opening_story(widget, prose):
     text, history = prose("06"), widget.scenario()
     assert (widget["t"], widget["equity_lag"], widget["lag"]) == (2.25, 0.2, 0.6)
     bondholders, owners = (widget.belief(watcher).survival(3) for watcher in widget.watchers())
-    assert f"a value of {history.value_at(2.05):.0f} and put survival at {owners:.0%}" in text
+    assert f"a value of {history.value_at(2.05):.0f} and put survival to year 3 at {owners:.0%}" in text
     assert f"admiring {history.value_at(1.65):.0f}, and say {bondholders:.0%}" in text
 
 
@@ -61,11 +61,18 @@ def test_the_barriers(widget, prose):
     assert firm.volatility**2 / 2 * gamma * (gamma - 1) + firm.drift * gamma == pytest.approx(firm.rate)
     after_tax = (1 - firm.tax) * firm.coupon
     assert f"c = {after_tax / firm.rate:.2f}" in text
-    assert f"At {after_tax / firm.payout:.0f}," in text
+    assert f"fall below {after_tax / firm.payout:.0f}" in text
     assert f"exactly {firm.barrier:.0f}" in text
     assert f"from 65 to {firm.debt_ratio * firm.barrier / (1 - firm.bankruptcy_cost):.0f}" in text
     assert f"drops to {widget.model.replace(volatility=0.6).barrier:.0f}" in text
     assert f"is {firm.replace(tax=0.2).barrier:.2f} at 20%" in text
+
+
+def test_volatility_lowers_the_barrier_and_raises_the_wild_card(widget):
+    widget.load_preset("Figure 4c: long delay")
+    assert (widget["equity_lag"], widget["lag"]) == (2, 2.2)
+    barriers, wild_cards = widget.model.replace(bankruptcy_cost=0.3).policy(2, np.linspace(0.3, 1, 8))
+    assert (np.diff(barriers) < 0).all() and (np.diff(wild_cards) > 0).all()
 
 
 def test_the_barriers_map_is_striped(widget):
@@ -79,6 +86,8 @@ def test_near_the_barrier_the_less_informed_charge_less(widget):
     assert (sick["Shared delay"][1:] > 1.4 * sick["General"][1:]).all()
     grid, density, _ = widget.model.belief(ic.Delayed(0.6), ic.Scenario([0, 1], [70, 70]), 1).hidden
     assert np.sum(np.gradient(grid) * density * (grid > 70)) > 0.7
+    widget.set(seed=30)
+    assert widget.scenario().value_at(0.4) > 85
     healthy = cases(widget, value=100)
     assert (healthy["Shared delay"] < healthy["General"]).all()
 
@@ -86,6 +95,8 @@ def test_near_the_barrier_the_less_informed_charge_less(widget):
 def test_formula_package_and_simulation_agree(widget):
     names = run_cells("06", "firm = ic.Leland", "def psi")
     assert names["firm"] == widget.model
+    best, too_soon, too_late = (line.get_ydata() for line in names["axes"].lines)
+    assert (best >= np.maximum(too_soon, too_late)).all() and too_late.min() < 0
     exact = widget.model.belief(ic.Delayed(0.6), ic.Scenario([0, 1], [100, 100]), 0.6).survival(0.6 + names["h"])
     assert names["formula"] == pytest.approx(exact, abs=1e-12)
     assert names["simulated"] == pytest.approx(exact, abs=0.006)

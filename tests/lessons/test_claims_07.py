@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from infocredit_widgets import AzemaWidget
 from lesson_support import run_cells
+from scipy import stats
 
 import infocredit as ic
 
@@ -60,6 +61,7 @@ def test_the_rich_firm(widget, prose):
     market, manager = survival(widget, widget["t"])
     assert widget["t"] == 2 and widget.scenario().value_at(2.0) > 1
     assert f"survival at {manager:.0%}. The market says {market:.0%}" in prose("07")
+    assert widget.default_time() < 3
 
 
 def test_the_first_day(widget, prose):
@@ -72,8 +74,14 @@ def test_the_first_day(widget, prose):
     assert doubled.survival(6) == pytest.approx(market)
 
 
+def test_with_a_barrier_further_down_the_intensity_first_rises():
+    firm = ic.RandomBarrier(value=100, drift=0.05, volatility=0.3, laws=[stats.beta(7, 5, scale=100)])
+    below = ic.Scenario([0, 1], [100, 99])
+    assert (np.diff(firm.timeline(ic.SignOnly(), below, 1, times=[0.01, 0.05, 0.1, 0.2]).intensity) > 0).all()
+
+
 def test_formula_package_and_simulation_agree():
-    names = run_cells("07", "days_lived +=", "def belief_at_age", "start.distress_by")
+    names = run_cells("07", "steps_lived +=", "def belief_at_age", "start.distress_by")
     edges, exact = names["bins"], names["start"].survival(3)
     in_each_bin = (edges[:-1] ** -0.5 - edges[1:] ** -0.5) / (2 * np.diff(np.sqrt(edges)))
     assert (np.abs(names["default_rate"] / in_each_bin - 1) < 4 / np.sqrt(names["deaths"])).all()

@@ -132,9 +132,9 @@ class AzemaWidget(TimelineWidget):
 
     def _intensity_plot(self) -> Plot:
         """The axis suits the market's intensity. The manager's default rate runs off it as default nears."""
-        plot, market = self.intensity_plot(), self.timeline(self.watchers()[0])
-        top = 2.0 ** math.ceil(math.log2(1.2 * market.intensity.max())) if market.intensity.any() else None
-        return replace(plot, title="Intensity 1/(2·age) in distress", y=replace(plot.y, high=top))
+        plot = self.intensity_plot()
+        layers = [replace(layer, fit=layer.name != "Manager") for layer in plot.layers]
+        return replace(plot, title="Intensity: 1/(2·age) in distress", y=replace(plot.y, spiky=False), layers=layers)
 
     def describe(self) -> str:
         t, maturity, onset = self["t"], self["maturity"], self._distress()[0]

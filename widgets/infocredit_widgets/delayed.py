@@ -119,7 +119,7 @@ class DelayedWidget(TimelineWidget):
             "path": self.path_plot(),
             "survival": self.survival_plot(),
             "cases": self._cases_plot(),
-            "intensity": self.intensity_plot(),
+            "intensity": self._intensity_plot(),
             "barrier": self._map_plot("barrier", "Default barrier"),
             "wild_card": self._map_plot("wild_card", "Wild card"),
         }
@@ -139,6 +139,11 @@ class DelayedWidget(TimelineWidget):
     def path_plot(self) -> Plot:
         title = "The assets, and the news of them" if self["reveal"] else "What the bondholders see"
         return self.time_plot(title, self.value_axis, self._path_layers())
+
+    def _intensity_plot(self) -> Plot:
+        """The axis suits the bondholders. The owners' default rate runs off it as default nears."""
+        plot = self.intensity_plot()
+        return replace(plot, layers=[replace(layer, fit=layer.name != "Owners") for layer in plot.layers])
 
     def _cases(self) -> list[Watcher]:
         """Each case whose owners are late is drawn over a broad band: the same asymmetry with owners who are not."""
@@ -190,7 +195,7 @@ class DelayedWidget(TimelineWidget):
             Heat("currency", lags, volatilities, heights, code=f"policy.{quantity}"),
             Points("This firm", model.equity_lag, model.volatility, BARRIER, size=90),
         ]
-        decimals = max(4 - math.floor(math.log10(model.value)), 0)
+        decimals = max(3 - math.floor(math.log10(model.barrier)), 0)
         return Plot(
             f"{title}: {getattr(model, quantity):,.{decimals}f}",
             Axis("Owners' lag d", "years"),
