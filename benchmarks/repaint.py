@@ -43,17 +43,20 @@ _PRESS = """([handle, key]) => new Promise(done => {
 
 def rows() -> Iterator[Row]:
     root = Path(__file__).parents[1]
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        with voila_server(folder, env={"PYTHONPATH": root}) as server:
-            for code, control, limit in CASES:
-                imports = "from benchmarks.playback import with_yardstick\nfrom infocredit_widgets import *"
-                source = f"{imports}\nwith_yardstick({code}, {control!r})"
-                write_notebook(Path(folder) / "case.ipynb", source)
-                with open_voila(browser, server, "case.ipynb", height=900) as view:
-                    view.wait_for_plots()
-                    times = []
-                    for kind in "control", "yardstick":
-                        handle = view.page.locator(f".bench-{kind} .noUi-handle").element_handle()
-                        keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
-                        times.append(median(view.page.evaluate(_PRESS, [handle, key]) for key in keys) / 1e3)
-                yield within(f"slider to repaint, `{code}`", *times, limit)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chromium() as browser,
+        voila_server(folder, env={"PYTHONPATH": root}) as server,
+    ):
+        for code, control, limit in CASES:
+            imports = "from benchmarks.playback import with_yardstick\nfrom infocredit_widgets import *"
+            source = f"{imports}\nwith_yardstick({code}, {control!r})"
+            write_notebook(Path(folder) / "case.ipynb", source)
+            with open_voila(browser, server, "case.ipynb", height=900) as view:
+                view.wait_for_plots()
+                times = []
+                for kind in "control", "yardstick":
+                    handle = view.page.locator(f".bench-{kind} .noUi-handle").element_handle()
+                    keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
+                    times.append(median(view.page.evaluate(_PRESS, [handle, key]) for key in keys) / 1e3)
+            yield within(f"slider to repaint, `{code}`", *times, limit)

@@ -50,6 +50,11 @@ class Panels(NamedTuple):
         return np.concatenate(grid), np.hstack(values)
 
 
+def subdivide(edges: Floats, pieces: int) -> Floats:
+    """Cut each panel into equal pieces."""
+    return np.interp(np.arange((edges.size - 1) * pieces + 1) / pieces, np.arange(edges.size), edges)
+
+
 def panel_points(edges: Floats) -> Floats:
     """Where `through_points` wants its values."""
     return _points(edges[:-1], edges[1:]).ravel()

@@ -79,8 +79,8 @@ class Lows:
             self.level + low, self.level + high, resolution.order, pieces=resolution.pieces, breaks=breaks, own=own
         )
         rise, old = ends - self.level[node], ~self.is_new[node]
-        factor = depth[node] + rise
-        factor[old] = brownian.bridge_survival(depth[node[old]] + 1e-300, rise[old], variance[node[old]])
+        factor, stands = depth[node] + rise, node[old]
+        factor[old] = brownian.bridge_survival(depth[stands] + 1e-300, rise[old], variance[stands])
         offset = np.square(np.minimum(centre, 0.0))
         weights *= factor * np.exp((offset[node] - np.square(rise - centre[node])) * (0.5 / variance)[node])
         return Rule(node, ends, weights * divide(1.0, row_sums(node, weights, depth.size))[node])

@@ -18,7 +18,7 @@ from infocredit.models.random_barrier.across_resets import next_arrivals, steep
 from infocredit.models.random_barrier.knowledge import Knowledge, no_knowledge
 from infocredit.models.random_barrier.lows import Lows, lows_below
 from infocredit.models.random_barrier.thresholds import QUICK, SHARP, Firm, Resolution, uninformed
-from infocredit.piecewise import Panels, fit_panels, panel_points, through_points
+from infocredit.piecewise import Panels, fit_panels, panel_points, subdivide, through_points
 from infocredit.quadrature import row_sums
 
 #: From nodes for a period's minimum and their joint ranks, one row for each p, to the chance of going on from each.
@@ -60,7 +60,7 @@ class Table:
 
         tolerance = max(resolution.tolerance, 1e-6 * firm.sharpness) if firm.sharpness < SHARP else 3e-4
         self.edges, coefficients = fit_panels(ratios, edges, tolerance, floor=size, depth=12, most=12)
-        flat = np.sqrt(tolerance) * 1e-3 * size
+        flat = np.sqrt(tolerance) * 2e-3 * size
         self._values, coarse = Panels(self.edges, coefficients / importance[..., None]).samples(flat)
         self._logits, self._ratios = through_points(rank_edges, coarse.T).samples(flat)
 
@@ -133,7 +133,7 @@ def _rank_edges(knowledge: Knowledge) -> Floats:
     if isinstance(knowledge.firm.copula, Independent):
         return _RANK_EDGES[[0, -1]]
     pieces = int(np.clip(np.ceil(knowledge.firm.sharpness / 2), 1, 4))
-    edges = np.interp(np.arange(0, 3.001, 1 / pieces), np.arange(4), _RANK_EDGES)
+    edges = subdivide(_RANK_EDGES, pieces)
     return fit_panels(lambda x: knowledge.passing(expit(x)), edges, 1e-3, depth=8).edges
 
 

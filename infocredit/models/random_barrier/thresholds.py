@@ -10,7 +10,7 @@ import numpy as np
 
 from infocredit._validation import DATE_TOLERANCE, Floats, Indices
 from infocredit.copulas import Copula
-from infocredit.piecewise import Curve, Panels, fit_panels
+from infocredit.piecewise import Curve, Panels, fit_panels, subdivide
 
 #: No level lies further from 0: its exponential is still a float.
 FARTHEST_LEVEL = 600.0
@@ -52,7 +52,10 @@ class Threshold:
             powers = 3.0 ** np.arange(1, 6)
             steps = np.concatenate([-powers, [0.0], powers])
             self._seeds = np.concatenate([[low], steps[(steps > low) & (steps < high)], [high]])
-            self._panels: Panels = fit_panels(self._exact_rank, self._seeds, 1e-9, floor=NEGLIGIBLE, depth=40)
+            # A call to scipy costs as much as a thousand values, so the fit starts fine.
+            self._panels: Panels = fit_panels(
+                self._exact_rank, subdivide(self._seeds, 8), 1e-9, floor=NEGLIGIBLE, depth=40
+            )
             self._rank_below = float(self._exact_rank(np.array(low - 1e-12)))
         self._curve = self._panels.curve()
         self._own_breaks: dict[Resolution, Floats] = {}
@@ -86,8 +89,7 @@ class Threshold:
 
     @cached_property
     def _quantiles(self) -> tuple[Floats, Floats]:
-        edges = self._panels.edges
-        levels = np.interp(np.arange(0, edges.size - 0.99, 1 / 64), np.arange(edges.size), edges)
+        levels = subdivide(self._panels.edges, 32)
         return np.maximum.accumulate(self.rank(levels)), levels
 
 
