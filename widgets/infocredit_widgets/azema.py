@@ -86,10 +86,10 @@ class AzemaWidget(TimelineWidget):
     def _path_layers(self) -> list[Layer]:
         scenario, (onset, end), azema = self.scenario(), self._distress(), self._azema().y
         early = scenario.times <= min(onset, self.default_time())
-        overdrafts = spells_layer(scenario.times[early], scenario.values[early], MARKET.but(opacity=0.6))
+        overdrafts = spells_layer(scenario.times[early], scenario.values[early], MARKET)
         layers: list[Layer] = [
             replace(overdrafts, name="Overdrawn"),
-            Spans("In distress", [onset, end] if onset < math.inf else [], BARRIER.but(opacity=1.0)),
+            Spans("In distress", [onset, end] if onset < math.inf else [], BARRIER),
             Level("Zero", 0.0, GUIDE, legend=False),
             Rules("Distress begins (τα)", [onset], ONSET),
         ]
