@@ -11,6 +11,18 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import WebSocketClientConnection, websocket_connect
 
 
+async def _run_cells(socket: WebSocketClientConnection, kernel: str) -> None:
+    """Voilà runs a lesson's cells when its page asks."""
+    await socket.write_message(json.dumps({"action": "execute", "payload": {"kernel_id": kernel}}))
+    while True:
+        raw = await socket.read_message()
+        assert raw is not None, "the server closed the websocket"
+        message = json.loads(raw)
+        assert message["action"] == "execution_result", message
+        if message["payload"]["cell_index"] + 1 == message["payload"]["total_cell"]:
+            return socket.close()
+
+
 class Student:
     def __init__(self, socket: WebSocketClientConnection) -> None:
         self._socket, self._session = socket, uuid.uuid4().hex
@@ -22,7 +34,9 @@ class Student:
     async def open(cls, url: str, lesson: str) -> "Student":
         page = await AsyncHTTPClient().fetch(f"{url}voila/render/{lesson}", request_timeout=300)
         kernel = re.findall(r'"kernelId":\s*"([\w-]+)"', page.body.decode())[0]
-        student = cls(await websocket_connect(f"ws{url.removeprefix('http')}api/kernels/{kernel}/channels"))
+        sockets = f"ws{url.removeprefix('http')}"
+        await _run_cells(await websocket_connect(f"{sockets}voila/execution/{kernel}"), kernel)
+        student = cls(await websocket_connect(f"{sockets}api/kernels/{kernel}/channels"))
         await student._find_slider()
         return student
 

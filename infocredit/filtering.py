@@ -85,7 +85,8 @@ class KilledDensity:
 
     def on_grid(self) -> tuple[Floats, Floats]:
         """Heights to plot, and the density there given survival."""
-        heights = np.linspace(*self.window(5.0), HIDDEN_POINTS)
+        low, high = self.window(5.0)
+        heights = np.linspace(low if low > high / 20 else 0.0, high, HIDDEN_POINTS)
         density = np.exp(self.log(heights) - self.mixture(0.0, fine=True).log_mass)
         return heights, np.where(heights > 0, density, 0.0)
 

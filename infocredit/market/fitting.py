@@ -55,7 +55,7 @@ def _search(quotes: Quotes, kind: str, recovery: float) -> Floats:
         return min(map(np.array, product(np.log(distances), *others)), key=cost)
 
     if KINDS[kind] is None:
-        starts, fallback = [best_on_grid((distance,), _DRIFTS) for distance in _DISTANCES[:-1]], []
+        starts, fallback = [best_on_grid((distance,), _DRIFTS) for distance in _DISTANCES], []
     else:
         full = _search(quotes, "full", recovery)
         starts = [np.append(full, 0.2), *(best_on_grid(_DISTANCES, _DRIFTS, (blur,)) for blur in _BLURS)]

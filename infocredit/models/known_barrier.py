@@ -25,7 +25,7 @@ class KnownBarrierForecast(Forecast):
     def log_survival(self, maturities: Floats) -> Floats:
         spans = np.maximum(maturities - self.seen[:, None], 0.0)
         to_maturity = brownian.log_survival(spans, self.gaps[:, None], self.log_drift, self.volatility)
-        return to_maturity - self._log_survival_so_far[:, None]
+        return to_maturity - self.log_survival_so_far[:, None]
 
     def intensity(self) -> Floats:
         return brownian.hazard(self._unseen, self.gaps, self.log_drift, self.volatility)
@@ -34,7 +34,7 @@ class KnownBarrierForecast(Forecast):
         span = float(self._unseen[0])
         if span <= DATE_TOLERANCE:
             return None
-        heights = np.linspace(*self._range(span, 5.0), HIDDEN_POINTS)
+        heights = np.linspace(*self.height_range(span, 5.0), HIDDEN_POINTS)
         values = self.barrier * np.exp(heights)
         return Hidden(values, self._density(heights, span) / values, "value")
 
@@ -42,7 +42,7 @@ class KnownBarrierForecast(Forecast):
         span = maturity - self.seen[0]
         if span <= DATE_TOLERANCE:
             return float(payoff(self.barrier * np.exp(self.gaps))[0])
-        low, high = self._range(span, 9.0 + 2 * self.volatility * math.sqrt(span))
+        low, high = self.height_range(span, 9.0 + 2 * self.volatility * math.sqrt(span))
         level = math.log(self.barrier)
         near_barrier = level + (high - low) * 2.0 ** -np.arange(7, 20)
         return pricing.expected_payoff(
@@ -54,19 +54,19 @@ class KnownBarrierForecast(Forecast):
         return np.maximum(self.times - self.seen, 0.0)
 
     @cached_property
-    def _log_survival_so_far(self) -> Floats:
+    def log_survival_so_far(self) -> Floats:
         if not self._unseen.any():
             return np.zeros(self.times.size)
         return brownian.log_survival(self._unseen, self.gaps, self.log_drift, self.volatility)
 
-    def _range(self, span: float, reach: float) -> tuple[float, float]:
+    def height_range(self, span: float, reach: float) -> tuple[float, float]:
         """The log heights above the barrier that a survivor may have, `span` years after it was last seen."""
         low, high = brownian.normal_range(self.gaps[0] + self.log_drift * span, self.volatility * span**0.5, reach)
         return float(low), float(high)
 
     def _density(self, heights: Floats, span: float) -> Floats:
         killed = brownian.log_killed_density(span, self.gaps[0], heights, self.log_drift, self.volatility)
-        return np.exp(killed - self._log_survival_so_far[0])
+        return np.exp(killed - self.log_survival_so_far[0])
 
 
 def log_gaps(values: Floats, barrier: float) -> Floats:

@@ -7,7 +7,7 @@ The paper's V, m and l are our value, equity lag d and lag ℓ.
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -232,7 +232,7 @@ class _LateForecast(Forecast):
         t = float(self.times[0])
         if min(self.delay, t) <= DATE_TOLERANCE:
             return self.passage.hidden()
-        heights = np.linspace(*self._range(t, 5.0), HIDDEN_POINTS)
+        heights = np.linspace(*self.height_range(t, 5.0), HIDDEN_POINTS)
         values = self.passage.barrier * np.exp(heights)
         return Hidden(values, self._density(heights, t) / values, "value")
 
@@ -240,7 +240,7 @@ class _LateForecast(Forecast):
         if min(self.delay, maturity) <= DATE_TOLERANCE:
             return self.passage.expected_payoff(payoff, maturity)
         volatility, level = self.passage.volatility, math.log(self.passage.barrier)
-        low, high = self._range(maturity, 9.0 + 2 * volatility * math.sqrt(sum(self._spans(maturity))))
+        low, high = self.height_range(maturity, 9.0 + 2 * volatility * math.sqrt(sum(self._spans(maturity))))
         near_barrier = level + self.passage.log_drift * self.delay + volatility * self.delay**0.5 * np.arange(-6, 7, 2)
         return pricing.expected_payoff(
             payoff, lambda logs: self._density(logs - level, maturity), level + low, level + high, near_barrier
@@ -250,10 +250,10 @@ class _LateForecast(Forecast):
         """From the last sight to `date`: the years in which a passage would by then be fatal, and the rest."""
         return max(date - self.delay - float(self.passage.seen[0]), 0.0), min(self.delay, date)
 
-    def _range(self, date: float, reach: float) -> tuple[float, float]:
+    def height_range(self, date: float, reach: float) -> tuple[float, float]:
         """The log heights above the barrier, or below it, that a survivor may have on `date`."""
         passage, (watched, free) = self.passage, self._spans(date)
-        low, high = passage._range(watched, reach)
+        low, high = passage.height_range(watched, reach)
         shift, width = passage.log_drift * free, reach * passage.volatility * math.sqrt(free)
         return max(low + shift - width, -300.0), min(high + shift + width, 300.0)
 
@@ -263,5 +263,5 @@ class _LateForecast(Forecast):
         gap, span, volatility = passage.gaps[0], watched + free, passage.volatility
         log_free = brownian.log_normal_density(heights, gap + passage.log_drift * span, volatility * math.sqrt(span))
         # A bridge to the height z is a time-changed Brownian motion with drift z/span, so Ψ says if it stays positive.
-        log_clear = brownian.log_survival(watched * span / free, gap, cast(float, heights / span), volatility)
-        return np.exp(log_free + log_clear - passage._log_survival_so_far[0])
+        log_clear = brownian.log_survival(watched * span / free, gap, heights / span, volatility)
+        return np.exp(log_free + log_clear - passage.log_survival_so_far[0])

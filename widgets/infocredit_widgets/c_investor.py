@@ -162,7 +162,8 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
     def _barrier_plot(self) -> Plot:
         t = self.last_date_alive()
         hidden, low = self.belief(self.watchers()[0], t).hidden, self._low_at(t)
-        prior = self._prior(int(np.searchsorted(self.model.resets, t, side="right")))
+        period = int(np.searchsorted(self.model.resets, t, side="right"))
+        prior = self._prior(period)
         above = np.append(min(low, prior.x[-1]), prior.x[prior.x > low])
         code = f"model.belief(CInvestor(), scenario, {t!r}).hidden.density"
         layers: list[Layer] = [
@@ -174,7 +175,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             Rules("Hidden barrier", [self.scenario().barrier_at(t)] if self["reveal"] else [], BARRIER),
         ]
         return Plot(
-            "Where the barrier may be",
+            f"Where threshold {period + 1} may be" if self.model.resets else "Where the barrier may be",
             Axis("Barrier", "currency", float(2 * prior.x[0] - prior.x[1]), float(prior.x[-1])),
             Axis("Density", low=0.0, spiky=True),
             layers,

@@ -88,12 +88,12 @@ class CompareWidget(FiveObservers, TimelineWidget):
         return [
             watcher
             if self["see_as"] in ("all", key)
-            else Watcher(watcher.observer, style=watcher.style.but(opacity=0.3))
+            else Watcher(watcher.observer, style=watcher.style.but(opacity=0.4))
             for key, watcher in self.observers().items()
         ]
 
     def date_count(self, watcher: Watcher) -> int:
-        return 151 if isinstance(watcher.observer, ic.SignOnly) else 301  # about a date to two pixels, or to four
+        return 121 if isinstance(watcher.observer, ic.SignOnly) else 301  # its curves are smooth, and cost the most
 
     # The history, simulated or shaped by hand
 

@@ -183,7 +183,10 @@ class ForecastGame(FiveObservers):
             layers.append(Line(name, numbers, scores, styles[name], code=code))
             layers.append(Points(f"{name}, latest", numbers[-1:], scores[-1:], styles[name], legend=False))
         rounds = Axis("Round", low=0.0, high=10.0 * (len(self["rounds"]) // 10 + 1))
-        return Plot("Running Brier score: lower is better", rounds, Axis("Mean squared error", low=0.0), layers)
+        note = "" if running else "Your score and the observers' appear after the first round."
+        return Plot(
+            "Running Brier score: lower is better", rounds, Axis("Mean squared error", low=0.0), layers, note=note
+        )
 
     # The words and the code
 

@@ -1,5 +1,6 @@
 """Accounts with errors: the filtered density of the firm's value, and its slope at the barrier."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -30,13 +31,24 @@ from .styles import BARRIER, HIDDEN, PATH, style_of
 LOWEST, HIGHEST = 1e-3, 1e3  # of a dragged report, as shares of the starting value
 
 
+def _round_value(model: ic.BlackCox) -> float:
+    """The starting value cut to one digit, so that the barrier's slider has round steps."""
+    power = 10.0 ** math.floor(math.log10(model.value))
+    return power * math.floor(model.value / power)
+
+
 def _duffie_lando_firm() -> ic.BlackCox:
     return ic.BlackCox(value=86.3, drift=0.01125, volatility=0.05, barrier=78.0)
 
 
 def _duffie_lando(noise: float) -> dict[str, Any]:
     """One report, after a year, that repeats the starting value."""
-    return {"model": _duffie_lando_firm, "noise": noise, "reports": 1, "figures": [1.0], "t": 1.0, "seed": 14} | {
+    return {
+        "model": _duffie_lando_firm,
+        "noise": noise,
+        "reports": 1,
+        "figures": [1.0],
+        "seed": 14,
         "view": "spread-curve",
         "reveal": False,
     }
@@ -53,7 +65,7 @@ class NoisyWidget(TimelineWidget):
         Slider("noise", "Noise in a report", 0.0, 0.4, 0.01, 0.1, format=".0%"),
         Integer("reports", "Reports a year", 1, 12, 4),
         Slider("volatility", "Volatility σ", 0.02, 0.8, 0.01, format=".0%"),
-        Slider("barrier", "Barrier", 0.3, 0.98, 0.01, scale=lambda model: model.value),
+        Slider("barrier", "Barrier", 0.3, 0.99, 0.005, scale=_round_value),
         Slider("drift", "Drift μ", -0.2, 0.2, 0.01, format=".0%", place="more"),
         *timeline_settings(seed=1942, t=1.0, maturity=2.0, reveal=True),
         Numbers("figures", LOWEST, HIGHEST),
@@ -150,6 +162,13 @@ class NoisyWidget(TimelineWidget):
         if self["reveal"]:
             layers.append(Rules("True value", value, HIDDEN))
         return Plot(f"The value, as believed at {years(t)}", self._value_axis(), Axis("Density", low=0.0), layers)
+
+    def describe(self) -> str:
+        sentence, t = super().describe(), self["t"]
+        figures = published(self._reader(), self.scenario(), t)[1]
+        if self.default_time() <= t or not figures.size:
+            return sentence
+        return f"{sentence} The latest report read {figures[-1]:.4g}."
 
 
 def _tangent(density: Line, barrier: float) -> Line:

@@ -78,6 +78,7 @@ class Cell:
     def words(self) -> list[str]:
         """The words of a heading, in lower case: "ParSpread (bp)" has par, spread and bp."""
         text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", self.text[:200])).lower()
+        text = re.sub(r"(spread|rate)(bp|pct)", r"\1 \2", text)
         text = re.sub(r"basis[ _-]points?|\bb\.p\.", "bp", text).replace("per cent", "%")
         text = re.sub(r"(\bper|/) ?(year|yr|annum)\b|\bp\.a\.|[0-9] ?%", "", text)  # none of these is a unit
         return re.findall(r"[^\W\d_]+|[%‱]", text)

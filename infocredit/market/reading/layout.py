@@ -89,14 +89,12 @@ def find_table(sheet: Sheet, curve: str | None) -> Table:
     spreads, firm = _spread_column(others, tenors, None if firms else curve)
     others.remove(spreads)
     rates = _rate_column(others)
+    if rates:
+        _refuse_other_tenors(tenors, others)
 
-    keep, skipped = [], []
-    for index, (tenor, spread) in enumerate(zip(tenors.cells, spreads.cells, strict=True)):
-        remark = not (tenor.numeral or spread.numeral) or any(word in _SUMMARY for word in tenor.words)
-        if remark or body[index][0].text.startswith("# "):
-            skipped.append(f"column {column_letters(tenor.column)}" if across else f"row {tenor.row}")
-        else:
-            keep.append(index)
+    keep = _lines_with_quotes(tenors, spreads, body)
+    left_out = (cell for index, cell in enumerate(tenors.cells) if index not in keep)
+    skipped = [f"column {column_letters(cell.column)}" if across else f"row {cell.row}" for cell in left_out]
     if firms:
         names = list(dict.fromkeys(firms.cells[index].text for index in keep))
         firm = names[_pick(names, curve, f"{firms} names several firms.")]
@@ -119,6 +117,8 @@ def _runs_across(rows: list[list[Cell]]) -> list[list[Cell]] | None:
         first, *rest = (cell for cell in row if cell.text)
         tenors = [cell.numeral for cell in rest if cell.numeral and cell.is_tenor]
         if len(tenors) >= 3 and (_names_tenors(first) or all(tenor.unit for tenor in tenors)):
+            if any(_names_tenors(cell) for below in rows[index + 1 :] if not _is_quote(below) for cell in below[:1]):
+                continue  # only a title, such as "Term structure, 23, 1, 2017"
             return [row for row in rows[index:] if any(cell.numeral for cell in row)]
         if _is_quote(row) and first.numeral:
             break
@@ -184,6 +184,30 @@ def _refuse_split_numbers(header: list[Cell], body: list[list[Cell]], across: bo
                 f"Row {beyond[0].row} has more cells than the header. If a number holds a comma, put it in "
                 "quotation marks or separate the columns with semicolons; otherwise give every column a heading."
             )
+
+
+def _lines_with_quotes(tenors: Column, spreads: Column, body: list[list[Cell]]) -> list[int]:
+    """All but remarks, totals and a header repeated on a new page. A mistyped quote is kept, to be refused by name."""
+    numbered = [index for index, cell in enumerate(tenors.cells) if cell.numeral]
+    keep: list[int] = []
+    for index, (tenor, spread) in enumerate(zip(tenors.cells, spreads.cells, strict=True)):
+        among_quotes = numbered[0] < index < numbered[-1]
+        if body[index][0].text.startswith("# ") or any(word in _SUMMARY for word in tenor.words):
+            continue
+        if among_quotes and _names_tenors(tenor) and tenor.words == tenors.heading.words:
+            if spread.text != spreads.heading.text or index - 1 not in keep:
+                raise ValueError(f"A second table starts in {tenor.place}. Keep one table in the file.")
+        elif tenor.numeral or spread.numeral or (spread.text and (among_quotes or tenor.text[:1].isdigit())):
+            keep.append(index)
+    return keep
+
+
+def _refuse_other_tenors(tenors: Column, others: list[Column]) -> None:
+    """A table of rates beside the spreads may have tenors of its own."""
+    for column in others:
+        twin = tenors.heading.text and column.heading.words == tenors.heading.words and column.numeric
+        if twin and [cell.numeral for cell in column.cells] != [cell.numeral for cell in tenors.cells]:
+            raise ValueError(f"The tenors in {tenors} and {column} differ. Give the rates at the spreads' tenors.")
 
 
 def _tenor_column(columns: list[Column]) -> Column:

@@ -78,6 +78,8 @@ def _load(path: str | os.PathLike[str] | IO[Any]) -> tuple[str, bytes]:
 def _read_sheet(
     sheet: Sheet, sheets: int, name: str, unit: str | None, curve: str | None, decimal: str | None
 ) -> Quotes:
+    if sheet.refusal:
+        raise ValueError(sheet.refusal)
     table = find_table(sheet, curve)
     count = len(table.tenors.cells)
     if count > MAX_QUOTES:

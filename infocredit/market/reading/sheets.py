@@ -19,6 +19,7 @@ MAX_UNPACKED_BYTES = 5 * MAX_BYTES
 MAX_ROWS = 2000
 MAX_COLUMNS = 256
 MAX_CELLS = 50_000
+_MAX_VISITED = 2_000_000
 
 # A comma comes last, because it also turns up inside the numbers of files that use the others.
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
@@ -40,6 +41,7 @@ class Sheet:
     rows: list[list[Cell]]
     description: str
     delimiter: str | None = None
+    refusal: str = ""  # why it was left unread, which matters only if no other sheet has quotes
 
 
 def read_sheets(content: bytes) -> list[Sheet]:
@@ -49,7 +51,7 @@ def read_sheets(content: bytes) -> list[Sheet]:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"This is an old .xls workbook, or one with a password. {_SAVE_AS}")
     sheets = _workbook_sheets(content) if content.startswith(b"PK\x03\x04") else [_text_sheet(content)]
-    sheets = [sheet for sheet in sheets if sheet.rows]
+    sheets = [sheet for sheet in sheets if sheet.rows or sheet.refusal]
     if not sheets:
         raise ValueError("The file is empty.")
     return sheets
@@ -132,13 +134,16 @@ def _workbook_sheets(content: bytes) -> list[Sheet]:
 
 def _worksheet(sheet: Any) -> Sheet:
     sheet.reset_dimensions()  # some programs record a wrong size, which would cut the table short
-    rows = _Rows()
-    for number, row in enumerate(sheet.iter_rows(), start=1):
-        if len(row) > MAX_COLUMNS:
-            raise _TooLarge(f"Row {number} is over the limit of {MAX_COLUMNS} columns.")
-        if any(cell.value is not None for cell in row):
-            rows.add([_workbook_cell(number, column, cell) for column, cell in enumerate(row)])
-    return Sheet(rows.padded(), f"sheet {quoted(sheet.title)} of an xlsx workbook")
+    rows, description, visited = _Rows(), f"sheet {quoted(sheet.title)} of an xlsx workbook", 0
+    try:
+        for number, row in enumerate(sheet.iter_rows(), start=1):
+            if (visited := visited + len(row) + 1) > _MAX_VISITED:
+                raise _TooLarge(f"The sheet is over the limit of {_MAX_VISITED:,} cells, counting empty ones.")
+            if filled := [column for column, cell in enumerate(row) if cell.value is not None]:
+                rows.add([_workbook_cell(number, column, row[column]) for column in range(filled[-1] + 1)])
+    except _TooLarge as error:
+        return Sheet([], description, refusal=str(error))
+    return Sheet(rows.padded(), description)
 
 
 def _workbook_cell(row: int, column: int, cell: Any) -> Cell:

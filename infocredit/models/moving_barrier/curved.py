@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +15,7 @@ from infocredit.filtering import KilledDensity, Mixture
 from infocredit.models.moving_barrier.gap import Gap
 
 _START_NODES = chebyshev.chebpts1(16)
+_STRAIGHT = 1e-5  # standard deviations of bulge, below which Ψ serves
 
 
 def carried_freely(gap: Gap, density: KilledDensity, start: float, end: float) -> KilledDensity:
@@ -61,7 +63,7 @@ def _curved_bridges(gap: Gap, density: KilledDensity, start: float, end: float) 
 
 @dataclass(frozen=True)
 class CurvedOutlook:
-    """Carry the density from knot to knot, and mix Ψ over it for what is left of each span."""
+    """Carry the density from knot to knot, and from the last knot to each date asked for."""
 
     gap: Gap
     density: KilledDensity
@@ -71,38 +73,36 @@ class CurvedOutlook:
         return self._ahead(spans)[0]
 
     def hazard(self, spans: Floats) -> Floats:
-        return self._ahead(spans, with_hazard=True)[1]
+        return self._ahead(spans)[1]
 
-    def _ahead(self, spans: Floats, with_hazard: bool = False) -> tuple[Floats, Floats]:
+    def _ahead(self, spans: Floats) -> tuple[Floats, Floats]:
         offsets = self.gap.knots(self.date, self.date + spans[-1]) - self.date
-        if not self.density.variance:
-            # A known gap has yet to spread out, which the rule for the last piece assumes.
-            offsets = np.union1d(offsets, np.diff(offsets[:2], prepend=0.0).max() * np.array([0.12, 0.25, 0.5, 0.75]))
-            offsets = offsets[np.diff(offsets, prepend=0.0) > 1e-10]
         offsets = np.append(0.0, offsets[offsets < spans[-1]])
         shifts, bulges = self.gap.steps(self.date + offsets[:-1], self.date + offsets[1:])
         piece = np.maximum(np.searchsorted(offsets, spans) - 1, 0)
         left = spans - offsets[piece]
         lengths = np.maximum(left, 1e-9)
         last_shifts, last_bulges = self.gap.steps(self.date + offsets[piece], self.date + offsets[piece] + lengths)
+        straight = np.abs(last_bulges) <= _STRAIGHT * np.sqrt(lengths)
         logs, hazards, density = np.zeros(spans.size), np.zeros(spans.size), self.density
-        log_start = self._mixture(density, self.date).log_mass
-        bounds = np.searchsorted(piece, np.arange(offsets.size + 1))
-        for index, rows in enumerate(slice(*ends) for ends in pairwise(bounds)):
+        for index, bounds in enumerate(pairwise(np.searchsorted(piece, np.arange(offsets.size + 1)))):
             if index:
                 span = offsets[index] - offsets[index - 1]
                 density = density.carried(shifts[index - 1], span, span, bulges[index - 1])
-            if rows.start == rows.stop:
-                continue
-            mixture = self._mixture(density, self.date + offsets[index])
-            # To first order, a bulge b takes as many paths as lifting the chord's end by 4b/5, and as fast as by 4b/3.
-            rest = mixture.log_survival(left[rows], (last_shifts - 0.8 * last_bulges)[rows] / lengths[rows])
-            logs[rows] = mixture.log_mass - log_start + rest
-            if with_hazard:
-                hazards[rows] = mixture.hazard(
-                    left[rows], (last_shifts - last_bulges * 4 / 3)[rows] / lengths[rows], rest
-                )
-        return logs, hazards
+            rows = np.arange(*bounds)
+            for row in rows[~straight[rows]]:
+                last = density.carried(last_shifts[row], lengths[row], lengths[row], last_bulges[row])
+                mixture = last.mixture(0.0, fine=True)
+                logs[row], hazards[row] = mixture.log_mass, mixture.intensity
+            if (rows := rows[straight[rows]]).size:
+                mixture, drifts = self._mixture(density, self.date + offsets[index]), last_shifts[rows] / lengths[rows]
+                rest = mixture.log_survival(left[rows], drifts)
+                logs[rows], hazards[rows] = mixture.log_mass + rest, mixture.hazard(left[rows], drifts, rest)
+        return logs - self._log_mass, hazards
+
+    @cached_property
+    def _log_mass(self) -> float:
+        return self._mixture(self.density, self.date).log_mass
 
     def _mixture(self, density: KilledDensity, date: float) -> Mixture:
         (shift,), _ = self.gap.steps(np.array([date]), np.array([date + 1e-4]))

@@ -8,6 +8,7 @@ import numpy as np
 from .plots import Array, Axis, Heat, Layer, Limits, Line, Plot, Points, Series
 
 SMALLEST_SHARE = 0.2  # during a drag an axis shrinks only when the data fill less of it than this
+TALLEST_SPIKE = 2.2  # times the height that a twentieth of the values exceed
 FAR_OUTSIDE = 1e4  # browsers drop a curve with coordinates many more plot heights away
 
 
@@ -23,13 +24,13 @@ class Frame:
         if self.axis.log:
             powers = np.arange(math.ceil(math.log10(self.low) - 1e-9), math.floor(math.log10(self.high) + 1e-9) + 1)
             if powers.size > 2:
-                return 10.0 ** powers[:: math.ceil(powers.size / 5)]
+                return np.power(10.0, powers[:: math.ceil(powers.size / 5)])
             ticks = np.outer(10.0 ** (math.floor(math.log10(self.low)) + np.arange(3)), [1, 3]).ravel()
             ticks = ticks[(ticks >= self.low * (1 - 1e-9)) & (ticks <= self.high * (1 + 1e-9))]
             if ticks.size > 1:
                 return ticks
         step = _round_step(self.high - self.low)
-        return step * np.arange(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
+        return step * np.arange(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1, dtype=float)
 
     def padded(self, share: float) -> Limits:
         """The limits with a little air, so that a curve which runs along one of them stays in sight."""
@@ -53,7 +54,7 @@ def _data_range(axis: Axis, columns: list[Array]) -> Limits | None:
             lows.append(values.min())
             highs.append(values.max())
             if axis.spiky and values.size > 20 and (usual := np.quantile(values, 0.95)) > 0:
-                highs[-1] = min(highs[-1], 1.6 * usual)
+                highs[-1] = min(highs[-1], TALLEST_SPIKE * usual)
     return (float(min(lows)), float(max(highs))) if lows else None
 
 

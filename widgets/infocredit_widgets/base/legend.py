@@ -53,7 +53,8 @@ def _swatch(layer: Layer) -> str:
         return f'<i style="color:{color};opacity:{style.opacity}">{_GLYPHS[layer.marker]}</i>'
     if isinstance(layer, Band | Spans):
         return f'<i class="ic-patch" style="background:{color};opacity:{1.5 * SHADE * style.opacity:.2f}"></i>'
-    width, path = (6, "M3 0V12") if isinstance(layer, Rules) else (26, "M0 6H26")
+    middle = 6.5 if style.width < 1.5 else 6  # a line that straddles two rows of pixels looks faint
+    width, path = (6, "M3.5 0V12") if isinstance(layer, Rules) else (26, f"M0 {middle}H26")
     dash = " ".join(map(str, DASHES[style.dash])) or "none"
-    stroke = f"stroke:{color};stroke-width:{max(style.width, 1.7)};stroke-dasharray:{dash};opacity:{style.opacity}"
+    stroke = f"stroke:{color};stroke-width:{style.width};stroke-dasharray:{dash};opacity:{style.opacity}"
     return f'<svg width="{width}" height="12" aria-hidden="true"><path d="{path}" style="{stroke}"/></svg>'

@@ -117,6 +117,7 @@ def mark_traits(layer: Layer) -> dict[str, Any]:
                 "y": np.array([np.interp(layer.x, line.x, line.y) for line in lines]),
                 "colors": [css_color(line.style) for line in lines or layer.lines],
                 "stroke": "var(--ic-paper)",
+                "opacities": np.array([line.style.opacity for line in lines or layer.lines]),
                 "default_size": 70,
             }
         case Band():

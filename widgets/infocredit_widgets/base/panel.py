@@ -40,7 +40,7 @@ def _air(side: str, layers: list[Layer]) -> tuple[float, float]:
     if any(isinstance(layer, Heat) for layer in layers):
         return 0.0, 0.0
     if side == "bottom":
-        return 0.003, 0.003
+        return 0.008, 0.008
     filled = any(isinstance(layer, Line) and layer.fill for layer in layers)  # a fill goes down to the frame
     return 0.008 if filled else 0.03, 0.03
 

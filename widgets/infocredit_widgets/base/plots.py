@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..styles import GUIDE, PATH, Style
 
-Array = NDArray[np.floating]
+Array = NDArray[np.float64]
 Limits = tuple[float, float]
 
 

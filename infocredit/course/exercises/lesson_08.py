@@ -1,0 +1,140 @@
+"""Exercises of lesson 8, on a barrier that moves."""
+
+import numpy as np
+from scipy.special import erf
+
+import infocredit as ic
+from infocredit import brownian
+from infocredit.course.exercise import Curve, Exercise, Numbers
+
+_FIRM = ic.MovingBarrier(value=0.45, value_volatility=0.3, barrier_volatility=0.3)
+_GAPS = np.linspace(0, 2.5, 251)
+
+
+def _belief(low: float, date: float, today: float = 2.0) -> ic.Belief:
+    scenario = ic.Scenario([0, date, 2], [0.45, low, 0.45])
+    return _FIRM.belief(ic.DInvestor(dates=[date, 2]), scenario, today)
+
+
+def _bump(centre: float, width: float) -> Numbers:
+    return 0.6 * _GAPS * np.exp(-(((_GAPS - centre) / width) ** 2) / 2)
+
+
+def _carry(z: Numbers, f: Numbers, rise: float, move_variance: float, bridge_variance: float) -> Numbers:
+    """With a `bridge_variance` of 0, only the reports themselves are checked."""
+    move = np.exp(brownian.log_normal_density(z[:, None], z + rise, np.sqrt(move_variance)))
+    bridge = brownian.bridge_survival(z[:, None], z, bridge_variance) if bridge_variance else 1.0
+    return (move * bridge) @ f * (z[1] - z[0])
+
+
+def _mix(z: Numbers, f: Numbers, horizons: Numbers, sigma: float) -> Numbers:
+    return erf(z / (sigma * np.sqrt(2 * horizons[:, None]))) @ f
+
+
+def _arch(pieces: int, sigma: float, sign: float = -1.0) -> float:
+    times = np.linspace(0, 1, pieces + 1)
+    return brownian.stay_above(times, sign * (times - 0.5) ** 2 - 0.2, sigma)
+
+
+def _histories(seed: int) -> tuple[Numbers, Numbers, Numbers]:
+    random = np.random.default_rng(seed)
+    so_far = random.uniform(0.05, 1, 6)
+    return random.dirichlet(np.ones(6)), so_far, so_far**2 * random.uniform(0.8, 1, 6)
+
+
+EXERCISES = [
+    Exercise(
+        id="08.old_low",
+        reference=lambda low, date: _belief(low, date).spread(2.25),
+        starter=lambda low, date: _belief(0.45, 1.0).spread(2.25),
+        cases=[(0.0, 0.5), (0.0, 1.5), (-0.3, 1.0)],
+        hidden=[(0.1, 0.25), (-0.1, 1.75)],
+        mistakes={
+            "The low is there, but always after one year. Move the report's date, in the scenario and the observer.": (
+                lambda low, date: _belief(low, 1.0).spread(2.25)
+            ),
+            "The investor has not read the low report. Put its date among hers.": (
+                lambda low, date: _FIRM.belief(ic.DInvestor(dates=[2]), ic.Scenario([0, 2], [0.45] * 2), 2).spread(2.25)
+            ),
+        },
+    ),
+    Exercise(
+        id="08.carry",
+        reference=lambda z, f, rise, dt, sigma_v, sigma_d: _carry(
+            z, f, rise, sigma_d**2 * dt, (sigma_v**2 + sigma_d**2) * dt
+        ),
+        cases=[(_GAPS, _bump(0.4, 0.2), -0.2, 0.25, 0.3, 0.3), (_GAPS, _bump(0.2, 0.3), 0.15, 0.5, 0.4, 0.2)],
+        hidden=[(_GAPS, _bump(0.6, 0.2), -0.4, 1.0, 0.1, 0.25), (_GAPS, _bump(0.1, 0.2), 0.0, 0.2, 0.5, 0.4)],
+        mistakes={
+            "The move has the full variance, but the report has revealed the assets' part of it. Use σ_D alone.": (
+                lambda z, f, rise, dt, v, d: _carry(z, f, rise, (v**2 + d**2) * dt, (v**2 + d**2) * dt)
+            ),
+            "The bridge has the barrier's variance only. Between reports the assets wiggle unseen too.": (
+                lambda z, f, rise, dt, v, d: _carry(z, f, rise, d**2 * dt, d**2 * dt)
+            ),
+            "You looked only at the report dates. Multiply by the chance of not touching zero in between.": (
+                lambda z, f, rise, dt, v, d: _carry(z, f, rise, d**2 * dt, 0.0)
+            ),
+            "The gap moves the wrong way: when the assets rise, it widens. Is your matrix transposed?": (
+                lambda z, f, rise, dt, v, d: _carry(z, f, -rise, d**2 * dt, (v**2 + d**2) * dt)
+            ),
+            "Volatilities of independent motions do not add; their squares do.": (
+                lambda z, f, rise, dt, v, d: _carry(z, f, rise, d**2 * dt, (v + d) ** 2 * dt)
+            ),
+        },
+        curve=Curve(lambda z, *_: z, "gap", "density"),
+        rtol=1e-4,
+        atol=1e-6,
+        points=2,
+    ),
+    Exercise(
+        id="08.look_ahead",
+        reference=lambda z, f, horizons, sigma: _mix(z, f, horizons, sigma) / f.sum(),
+        cases=[
+            (_GAPS, _bump(0.4, 0.2), np.linspace(0.1, 5, 50), 0.42),
+            (_GAPS, _bump(0.1, 0.3), np.array([1, 2]), 0.2),
+        ],
+        hidden=[(_GAPS, _bump(0.7, 0.3), np.linspace(0.5, 9, 18), 0.3), (_GAPS, _bump(0, 0.4), np.array([0.25]), 0.6)],
+        mistakes={
+            "You have not conditioned on survival so far. Divide by the area under `f`.": (
+                lambda z, f, horizons, sigma: _mix(z, f, horizons, sigma) * (z[1] - z[0])
+            ),
+            "That is Ψ at the average gap. Ψ is concave, so this is too hopeful: average Ψ itself.": (
+                lambda z, f, horizons, sigma: erf(z @ f / f.sum() / (sigma * np.sqrt(2 * horizons)))
+            ),
+            "That checks the gap at the maturity only. Touching zero on the way is twice as likely.": (
+                lambda z, f, horizons, sigma: (1 + _mix(z, f, horizons, sigma) / f.sum()) / 2
+            ),
+        },
+        curve=Curve(lambda z, f, horizons, sigma: horizons, "years ahead", "survival"),
+        rtol=1e-4,
+    ),
+    Exercise(
+        id="08.arch",
+        reference=lambda pieces, sigma: _arch(pieces, sigma),
+        cases=[(1, 0.3), (4, 0.3), (8, 0.5)],
+        hidden=[(2, 0.4), (16, 0.25)],
+        mistakes={
+            "Your boundary is a bowl. The minus sign in front of the square makes it an arch.": (
+                lambda pieces, sigma: _arch(pieces, sigma, 1.0)
+            ),
+        },
+        rtol=1e-4,
+    ),
+    Exercise(
+        id="08.evidence",
+        reference=lambda prior, so_far, to_maturity: np.average(to_maturity / so_far, weights=prior * so_far),
+        starter=lambda prior, so_far, to_maturity: prior @ (to_maturity / so_far),
+        cases=[(np.array([0.5, 0.5]), np.array([0.9, 0.1]), np.array([0.81, 0.02])), _histories(1)],
+        hidden=[_histories(2), _histories(3)],
+        mistakes={
+            "That is survival as judged before anyone knew that the firm is alive today. Divide once.": (
+                lambda prior, so_far, to_maturity: prior @ to_maturity
+            ),
+            "The histories are not equally likely: `prior` belongs in both sums.": (
+                lambda prior, so_far, to_maturity: to_maturity.sum() / so_far.sum()
+            ),
+        },
+        points=2,
+    ),
+]
