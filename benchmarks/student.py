@@ -18,6 +18,8 @@ async def _run_cells(socket: WebSocketClientConnection, kernel: str) -> None:
         raw = await socket.read_message()
         assert raw is not None, "the server closed the websocket"
         message = json.loads(raw)
+        if message["action"] == "initialized":
+            continue
         assert message["action"] == "execution_result", message
         if message["payload"]["cell_index"] + 1 == message["payload"]["total_cell"]:
             return socket.close()
