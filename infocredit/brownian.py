@@ -65,7 +65,7 @@ def log_normal_density(x: Numbers, mean: Numbers, deviation: Numbers) -> Floats:
     return -0.5 * np.square((x - mean) / deviation) - np.log(deviation) - LOG_ROOT_TWO_PI
 
 
-def log_hitting_density(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:
+def log_hitting_density(span: Numbers, gap: Numbers, drift: Numbers, volatility: float) -> Floats:
     """The log density of the first passage time, a/(σ h^1.5) φ((a + mh)/σ√h)."""
     span = np.maximum(span, _TINY)
     return safe_log(gap / span) + log_normal_density(gap, -drift * span, volatility * np.sqrt(span))

@@ -115,7 +115,8 @@ class SignForecast(Forecast):
         if not self._ages[0]:
             return None
         date, depth = np.zeros(1, dtype=int), self._depths[:1]
-        z = np.linspace(*np.concatenate(self._range(date, depth, 5.0)), HIDDEN_POINTS)
+        low, high = self._range(date, depth, 5.0)
+        z = np.linspace(low[0], high[0], HIDDEN_POINTS)
         log_density = log_position_density(z, np.full(z.size, depth), np.full(z.size, self._ages[0]), self._nu)
         values = self._value * np.exp(self._volatility * z)
         return Hidden(values, np.exp(log_density - self._log_mass(depth)) / (self._volatility * values), "value")
@@ -128,14 +129,14 @@ class SignForecast(Forecast):
         kinks = pricing.payoff_kinks(lambda x: payoff(self._value * x), -width, width) / sigma
         near_kinks = (kinks[:, None] + math.sqrt(span) * np.array([-4, 0, 4])).ravel()
         _, depths, positions, weights = self._mixture(np.zeros(1, dtype=int), np.array([span]), near_kinks)
-        expected = 0.0
+        parts = []
         for part in np.array_split(np.flatnonzero(weights > 1e-14), weights.size // 4096 + 1):
             depth, gap = depths[part], positions[part] + depths[part]
             low, high = brownian.normal_range(gap + self._nu * span, math.sqrt(span), reach)
             row, z, shares = gauss_panels(low - depth, high - depth, 8, pieces=6, breaks=kinks)
             shares *= np.exp(brownian.log_killed_density(span, gap[row], z + depth[row], self._nu, 1.0))
-            expected += (weights[part][row] * shares) @ payoff(self._value * np.exp(np.minimum(sigma * z, 600.0)))
-        return float(expected)
+            parts.append((weights[part][row] * shares) @ payoff(self._value * np.exp(np.minimum(sigma * z, 600.0))))
+        return float(np.sum(parts))
 
     def log_likelihood(self, depths: Floats) -> Floats:
         """How well each depth explains survival to the first date, up to a common factor."""

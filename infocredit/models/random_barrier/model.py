@@ -53,20 +53,21 @@ class RandomBarrier(GeometricModel):
         super().__post_init__()
         if isinstance(self.laws, str) or not np.iterable(self.laws):
             raise TypeError(f"laws must be a list of distributions such as [stats.beta(2, 2)], got {self.laws!r}")
-        self._set("laws", tuple(self.laws))
-        if not 1 <= len(self.laws) <= MAX_THRESHOLDS:
-            raise ValueError(f"laws must hold 1 to {MAX_THRESHOLDS} distributions, got {len(self.laws)}")
-        for index, law in enumerate(self.laws):
+        laws = tuple(self.laws)
+        self._set("laws", laws)
+        if not 1 <= len(laws) <= MAX_THRESHOLDS:
+            raise ValueError(f"laws must hold 1 to {MAX_THRESHOLDS} distributions, got {len(laws)}")
+        for index, law in enumerate(laws):
             require_law(f"laws[{index}]", law)
         resets = sequence("resets", self.resets, above=0, at_most=MAX_YEARS)
         require_increasing("resets", resets)
-        if resets.size != len(self.laws) - 1:
-            raise ValueError(f"resets must hold one date fewer than the {len(self.laws)} laws, got {resets.size}")
+        if resets.size != len(laws) - 1:
+            raise ValueError(f"resets must hold one date fewer than the {len(laws)} laws, got {resets.size}")
         if np.diff(resets, prepend=0.0).min(initial=1.0) < 1e-6:
             raise ValueError(f"resets must be at least 1e-06 years apart, and from 0, got {resets.tolist()}")
         self._set("resets", tuple(resets.tolist()))
         if self.copula is not None:
-            require_copula(self.copula, len(self.laws))
+            require_copula(self.copula, len(laws))
         if not self._alive_at_start > 1e-12:
             raise ValueError(
                 f"laws[0] must give the first threshold a chance to lie below the value, {self.value:g}, "
