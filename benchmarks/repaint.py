@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from tests.browser_support import chromium, open_voila, voila_server, write_notebook
+from tests.browser_support import NotebookPage, chromium, open_voila, voila_server, write_notebook
 
 from .playback import MOVES
 from .report import Row, within
@@ -41,22 +41,22 @@ _PRESS = """([handle, key]) => new Promise(done => {
 })"""
 
 
+def repaint_times(view: NotebookPage) -> Iterator[float]:
+    """The median seconds for the widget's slider, and then for the yardstick's."""
+    view.wait_for_plots()
+    for kind in "control", "yardstick":
+        handle = view.page.locator(f".bench-{kind} .noUi-handle").element_handle()
+        keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
+        yield median(view.page.evaluate(_PRESS, [handle, key]) for key in keys) / 1e3
+
+
 def rows() -> Iterator[Row]:
-    root = Path(__file__).parents[1]
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        chromium() as browser,
-        voila_server(folder, env={"PYTHONPATH": root}) as server,
-    ):
-        for code, control, limit in CASES:
-            imports = "from benchmarks.playback import with_yardstick\nfrom infocredit_widgets import *"
-            source = f"{imports}\nwith_yardstick({code}, {control!r})"
-            write_notebook(Path(folder) / "case.ipynb", source)
-            with open_voila(browser, server, "case.ipynb", height=900) as view:
-                view.wait_for_plots()
-                times = []
-                for kind in "control", "yardstick":
-                    handle = view.page.locator(f".bench-{kind} .noUi-handle").element_handle()
-                    keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
-                    times.append(median(view.page.evaluate(_PRESS, [handle, key]) for key in keys) / 1e3)
-            yield within(f"slider to repaint, `{code}`", *times, limit)
+    imports = "from benchmarks.playback import with_yardstick\nfrom infocredit_widgets import *"
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        for number, (code, control, _) in enumerate(CASES):
+            write_notebook(Path(folder) / f"{number}.ipynb", f"{imports}\nwith_yardstick({code}, {control!r})")
+        with voila_server(folder, env={"PYTHONPATH": Path(__file__).parents[1]}) as server:
+            for number, (code, _, limit) in enumerate(CASES):
+                with open_voila(browser, server, f"{number}.ipynb", height=900) as view:
+                    seconds, yardstick = repaint_times(view)
+                yield within(f"slider to repaint, `{code}`", seconds, yardstick, limit)

@@ -28,7 +28,7 @@ def test_first_table_of_schmidt_and_novikov(volatility, table):
     np.testing.assert_allclose([stay_above(x, -((x - 0.5) ** 2) - 0.2, volatility) for x in grids], table, atol=1e-4)
 
 
-@pytest.mark.parametrize(("n", "expected"), enumerate([0.7709, 0.5647, 0.5372, 0.5449, 0.5602, 0.5740]))
+@pytest.mark.parametrize(("n", "expected"), list(enumerate([0.7709, 0.5647, 0.5372, 0.5449, 0.5602, 0.5740])))
 def test_second_table_of_schmidt_and_novikov(n, expected):
     dates = np.linspace(0, 1, 2**n + 1)
     values = ((dates - 0.5) ** 2 + 0.2) / np.hypot(0.3, 0.3)

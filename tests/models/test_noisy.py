@@ -67,10 +67,13 @@ def test_vanishing_noise_gives_the_d_investor(noise, t):
 def test_many_reports_at_once_are_one_precise_report():
     """Sixteen readings within a moment of each other average to one with a quarter of the noise."""
     many = ic.Noisy(1 - 1e-9 * np.arange(16), 0.2, np.full(16, 75 * np.exp(-(0.2**2) / 2)))
+    wider = many.replace(dates=1 - 4e-9 * np.arange(16))
     one = ic.Noisy([1], 0.05, [75 * np.exp(-(0.05**2) / 2)])
     first, second = FIRM.belief(many, ALIVE, 1), FIRM.belief(one, ALIVE, 1)
     np.testing.assert_allclose(first.survival([1.01, 3]), second.survival([1.01, 3]), atol=1e-6)
-    assert first.intensity == pytest.approx(second.intensity, rel=1e-4)
+    # Diffusion moves a slope at the barrier by the square root of the moment's length, so extrapolate to none.
+    at_once = 2 * first.intensity - FIRM.belief(wider, ALIVE, 1).intensity
+    assert at_once == pytest.approx(second.intensity, rel=1e-4)
 
 
 def test_a_thousand_steps_lose_no_accuracy():
