@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 from importlib import import_module
 
 GROUPS = ("maths", "scaling", "cursor", "repaint", "first_plot", "kernels")
@@ -13,6 +14,7 @@ def main() -> None:
     groups = parser.parse_args().groups or GROUPS
     if unknown := set(groups) - set(GROUPS):
         parser.error(f"no such group: {', '.join(sorted(unknown))}")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the servers are stopped then too
     print(
         f"{os.cpu_count()} cores\n\n| Work | Measured | Yardstick | Ratio | Target | Met |\n|---|---|---|---|---|---|"
     )

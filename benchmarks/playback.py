@@ -5,7 +5,7 @@ from typing import Any
 import ipywidgets as ipw
 import numpy as np
 
-MOVES = 12
+MOVES = 3
 
 
 def with_yardstick(widget: Any, name: str) -> ipw.VBox:
@@ -19,6 +19,8 @@ def with_yardstick(widget: Any, name: str) -> ipw.VBox:
     assert widget.error == ""
 
     def play(change: dict[str, Any]) -> None:
+        for panel in widget._page.panels.values():
+            panel._drawing = True  # or a moved point would count as dragged, and the widget would compute
         for mark, arrays in frames[change["new"]].items():
             with mark.hold_sync():
                 for key, array in arrays.items():

@@ -10,6 +10,7 @@ from tests.browser_support import NotebookPage, chromium, open_voila, voila_serv
 from .playback import MOVES
 from .report import Row, within
 
+ROUNDS = 5
 #: What to build, the slider to move, and how many times the yardstick it may take.
 CASES = [
     ("ManagerWidget()", "volatility", 1.5),
@@ -20,6 +21,7 @@ CASES = [
     ("MovingBarrierWidget()", "barrier_volatility", 1.5),
     ("NoisyWidget()", "volatility", 1.5),
     ("CompareWidget()", "volatility", 1.5),
+    ("ForecastGame()", "forecast", 1.5),
     ("FitWidget()", "distance", 1.5),
     ("CInvestorWidget(reset_count=1, copula='gumbel')", "volatility", 1.5),
     ("CInvestorWidget(reset_count=2, copula='gumbel')", "volatility", 3),
@@ -41,13 +43,16 @@ _PRESS = """([handle, key]) => new Promise(done => {
 })"""
 
 
-def repaint_times(view: NotebookPage) -> Iterator[float]:
-    """The median seconds for the widget's slider, and then for the yardstick's."""
+def repaint_times(view: NotebookPage) -> list[float]:
+    """The median seconds for the widget's slider and the yardstick's. They take turns, up and down again."""
     view.wait_for_plots()
-    for kind in "control", "yardstick":
-        handle = view.page.locator(f".bench-{kind} .noUi-handle").element_handle()
-        keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
-        yield median(view.page.evaluate(_PRESS, [handle, key]) for key in keys) / 1e3
+    handles = [view.page.locator(f".bench-{kind} .noUi-handle").element_handle() for kind in ("control", "yardstick")]
+    times: list[list[float]] = [[], []]
+    for _ in range(ROUNDS):
+        for handle, record in zip(handles, times, strict=True):
+            keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
+            record += [view.page.evaluate(_PRESS, [handle, key]) / 1e3 for key in keys]
+    return [median(record) for record in times]
 
 
 def rows() -> Iterator[Row]:

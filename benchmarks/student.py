@@ -6,9 +6,12 @@ import time
 import uuid
 from typing import Any
 
-from jupyter_server.services.kernels.connection.base import deserialize_binary_message
+from jupyter_server.services.kernels.connection.base import deserialize_msg_from_ws_v1, serialize_msg_to_ws_v1
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import WebSocketClientConnection, websocket_connect
+
+#: What browsers speak. Voilà misreads the binary messages of the older protocol, and fills the memory.
+PROTOCOL = "v1.kernel.websocket.jupyter.org"
 
 
 async def _run_cells(socket: WebSocketClientConnection, kernel: str) -> None:
@@ -38,7 +41,11 @@ class Student:
         kernel = re.findall(r'"kernelId":\s*"([\w-]+)"', page.body.decode())[0]
         sockets = f"ws{url.removeprefix('http')}"
         await _run_cells(await websocket_connect(f"{sockets}voila/execution/{kernel}"), kernel)
-        student = cls(await websocket_connect(f"{sockets}api/kernels/{kernel}/channels"))
+        student = cls(
+            await websocket_connect(
+                f"{sockets}api/kernels/{kernel}/channels?session_id={uuid.uuid4()}", subprotocols=[PROTOCOL]
+            )
+        )
         await student._find_slider()
         return student
 
@@ -65,16 +72,16 @@ class Student:
     async def _ask(self, kind: str, content: dict[str, Any]) -> list[dict[str, Any]]:
         """Send a message, and gather the widgets' replies until the kernel is idle again."""
         header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": self._session, "version": "5.3"}
-        message = {"header": header, "parent_header": {}, "metadata": {"version": "1.0.0"}, "content": content}
-        await self._socket.write_message(json.dumps(message | {"channel": "shell"}))
+        parts = [json.dumps(part).encode() for part in (header, {}, {"version": "1.0.0"}, content)]
+        await self._socket.write_message(serialize_msg_to_ws_v1(parts, "shell"), binary=True)
         replies = []
         while True:
             raw = await self._socket.read_message()
             assert raw is not None, "the server closed the websocket"
-            reply = json.loads(raw) if isinstance(raw, str) else deserialize_binary_message(raw)
-            if reply["parent_header"].get("msg_id") != header["msg_id"]:
+            own, parent, _, reply = map(json.loads, deserialize_msg_from_ws_v1(raw)[1][:4])
+            if parent.get("msg_id") != header["msg_id"]:
                 continue
-            if reply["content"].get("execution_state") == "idle":
+            if reply.get("execution_state") == "idle":
                 return replies
-            if reply["header"]["msg_type"] == "comm_msg":
-                replies.append(reply["content"]["data"])
+            if own["msg_type"] == "comm_msg":
+                replies.append(reply["data"])

@@ -93,7 +93,11 @@ class CompareWidget(FiveObservers, TimelineWidget):
         ]
 
     def date_count(self, watcher: Watcher) -> int:
-        return 121 if isinstance(watcher.observer, ic.SignOnly) else 301  # its curves are smooth, and cost the most
+        """Fewer for those whose curves are smooth between jumps, and cost the most."""
+        observer = watcher.observer
+        if isinstance(observer, ic.SignOnly):
+            return 61
+        return 181 if isinstance(observer, ic.DInvestor) and self["reports"] * self["maturity"] <= 12 else 301
 
     # The history, simulated or shaped by hand
 
@@ -196,7 +200,7 @@ class CompareWidget(FiveObservers, TimelineWidget):
         t, maturity = self["t"], self["maturity"]
         if self.default_time() <= t:
             return super().describe()
-        first, *others = [(w.subject, percent(self.belief(w).survival(maturity))) for w in self.watchers()]
+        first, *others = [(w.subject, percent(self.at_cursor(w, "survival"))) for w in self.watchers()]
         *middle, last = [f"{subject} at {odds}" for subject, odds in others]
         opening = f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"
         missing = "" if "sign" in self.observers() else " This model has no sign-only observer."

@@ -26,6 +26,7 @@ from .base import (
     Watcher,
     basis_points,
     computed,
+    percent,
     timeline_settings,
     years,
 )
@@ -34,7 +35,8 @@ from .base.sight import path_layers
 from .moving_barrier_examples import FARTHEST, PRESETS, STROKES_A_YEAR, dip, paper_firm
 from .styles import BARRIER, GUIDE, PATH, style_of
 
-PARTICLES = 4096  # few enough to follow a slider
+PARTICLES = 1024  # few enough to follow a slider
+PARTICLE_SEED = 3  # with it the examples lie close to what many particles give
 _JUMP_SETTINGS = frozenset({"jump_rate", "jump_size", "ramp"})
 
 
@@ -89,7 +91,7 @@ class MovingBarrierWidget(TimelineWidget):
             from scipy import stats  # slow to import, and needed only with jumps
 
             law = stats.expon(scale=self["jump_size"]) if "jump_size" in moved or not base.jumps else base.jumps.size
-            jumps = base.jumps or ic.Jumps(0.0, law, 1.0, particles=PARTICLES)
+            jumps = base.jumps or ic.Jumps(0.0, law, 1.0, particles=PARTICLES, seed=PARTICLE_SEED)
             changes["jumps"] = jumps.replace(rate=self["jump_rate"], size=law, ramp=self["ramp"])
         return changes
 
@@ -173,7 +175,7 @@ class MovingBarrierWidget(TimelineWidget):
 
     def make_plots(self) -> dict[str, Plot]:
         rated = [watcher for watcher in self.watchers() if self.has_intensity(watcher)]
-        note = "Simulated, and so a little rough." if self._jumping else ""
+        note = "Simulated, and so rough, most of all on report dates." if self._jumping else ""
         if len(rated) < len(self.watchers()):
             note = "No intensity exists for the manager, who sees default coming."
         return {
@@ -244,13 +246,13 @@ class MovingBarrierWidget(TimelineWidget):
         return Plot(f"The barrier, as believed at {years(date)}", axis, Axis("Density", low=0.0), layers)
 
     def describe(self) -> str:
-        sentence, belief, t = super().describe(), self.belief(self.watchers()[0]), self["t"]
-        if not belief.alive:
-            return sentence
-        if self._jumping:
-            error = 100 * belief.standard_error(self["maturity"])
-            return f"{sentence} Survival is simulated, ± {error:.1f} points."
-        if self["view"] == "spread-curve":
+        belief, t, maturity = self.belief(self.watchers()[0]), self["t"], self["maturity"]
+        if belief.alive and self._jumping:  # with so few particles the intensity is too rough to quote
+            odds, error = percent(belief.survival(maturity)), 100 * belief.standard_error(maturity)
+            opening = f"At {years(t)} the D-investor puts survival to {years(maturity)} at {odds}."
+            return f"{opening} That is simulated, ± {error:.1f} points."
+        sentence = super().describe()
+        if belief.alive and self["view"] == "spread-curve":
             tenor = self.longest_tenor()
             return f"{sentence} Over {years(tenor)} she asks {basis_points(belief.spread(t + tenor))}."
         return sentence

@@ -79,7 +79,8 @@ class HiddenBarrierForecast(Forecast):
         """S_u(t) on each date."""
         alive = np.empty(self._times.size)
         for outlook, rows, states in self._parts:
-            alive[rows] = outlook.to_dates(states, self._times[rows])
+            dates, firsts, index = np.unique(self._times[rows], return_index=True, return_inverse=True)
+            alive[rows] = outlook.to_dates(states[firsts], dates)[index]  # a compensator repeats each report's date
         if alive.min() <= 2 * NEGLIGIBLE:
             raise impossible_survival(float(self._times[np.argmax(alive <= 2 * NEGLIGIBLE)]))
         return alive

@@ -111,6 +111,15 @@ class TimelineWidget(ModelWidget):
         """The watcher's belief at the cursor, or at ``t``."""
         return (watcher.model or self.model).belief(watcher.observer, self.scenario(), self["t"] if t is None else t)
 
+    def at_cursor(self, watcher: Watcher, quantity: str) -> float:
+        """The watcher's "survival" to the maturity or "intensity", from the timeline where it has the cursor's date."""
+        timeline = self.timeline(watcher)
+        (places,) = np.nonzero(np.abs(timeline.times - self["t"]) < 1e-12)
+        if places.size and (quantity == "intensity" or not self["view"].endswith("curve")):
+            return float(getattr(timeline, quantity)[places[0]])
+        belief = self.belief(watcher)
+        return float(belief.intensity if quantity == "intensity" else belief.survival(self["maturity"]))
+
     def last_date_alive(self) -> float:
         """The cursor's date or, once the firm has defaulted, the scenario's last date before that."""
         times, default = self.scenario().times, self.default_time()
