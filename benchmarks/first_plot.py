@@ -1,8 +1,10 @@
 """From following a lesson's link in Voilà to its first drawn line."""
 
+import compileall
 import shutil
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -33,6 +35,8 @@ def seconds_to_plot(browser: Any, server: Server, notebook: str) -> float:
 
 
 def rows() -> Iterator[Row]:
+    for package in "infocredit", "widgets":  # as pip does when it installs them
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         names = [Path(shutil.copy(lesson, folder)).name for lesson in lessons()]
         bare = nbformat.read(lessons()[0], 4)
@@ -40,8 +44,9 @@ def rows() -> Iterator[Row]:
         nbformat.write(bare, Path(folder) / "bare.ipynb")
         with voila_server(folder) as server:
             seconds_to_plot(browser, server, "bare.ipynb")
-            order = ["bare.ipynb", *names]
-            rounds = [[seconds_to_plot(browser, server, name) for name in order] for _ in range(ROUNDS)]
-    yardstick, *medians = map(median, zip(*rounds, strict=True))
-    for name, seconds in zip(names, medians, strict=True):
-        yield within(f"link to first plot, {Path(name).stem}", seconds, yardstick, 1.5)
+            times = defaultdict(list)
+            for turn, name in enumerate(names * ROUNDS):
+                for notebook in [name] if turn % 3 else ["bare.ipynb", name]:
+                    times[notebook].append(seconds_to_plot(browser, server, notebook))
+    for name in names:
+        yield within(f"link to first plot, {Path(name).stem}", median(times[name]), median(times["bare.ipynb"]), 1.5)

@@ -41,11 +41,8 @@ class Student:
         kernel = re.findall(r'"kernelId":\s*"([\w-]+)"', page.body.decode())[0]
         sockets = f"ws{url.removeprefix('http')}"
         await _run_cells(await websocket_connect(f"{sockets}voila/execution/{kernel}"), kernel)
-        student = cls(
-            await websocket_connect(
-                f"{sockets}api/kernels/{kernel}/channels?session_id={uuid.uuid4()}", subprotocols=[PROTOCOL]
-            )
-        )
+        channels = f"{sockets}api/kernels/{kernel}/channels?session_id={uuid.uuid4()}"
+        student = cls(await websocket_connect(channels, subprotocols=[PROTOCOL]))
         await student._find_slider()
         return student
 

@@ -110,6 +110,16 @@ def test_an_upload_over_tornados_limit_reaches_the_kernel(in_voila):
     assert view.root.locator(".widget-label", has_text="bytes").inner_text() == "12000000 bytes"
 
 
+def test_a_lessons_widgets_are_loaded_before_its_cells_run(in_voila):
+    view = in_voila(
+        "import gc, sys\n"
+        "later = lambda: infocredit_widgets.NoisyWidget()\n"
+        "print(gc.get_freeze_count() > 0, gc.isenabled())\n"
+        "print('infocredit_widgets.azema' in sys.modules, '_warm_up' in dir())"
+    )
+    assert view.root.inner_text().split() == ["True", "True", "False", "False"]
+
+
 def test_the_harness_sees_faults(in_voila):
     view = in_voila(
         "from IPython.display import HTML; import sys\n"

@@ -200,7 +200,7 @@ class CompareWidget(FiveObservers, TimelineWidget):
         t, maturity = self["t"], self["maturity"]
         if self.default_time() <= t:
             return super().describe()
-        first, *others = [(w.subject, percent(self.at_cursor(w, "survival"))) for w in self.watchers()]
+        first, *others = [(w.subject, percent(self.survival_at_cursor(w))) for w in self.watchers()]
         *middle, last = [f"{subject} at {odds}" for subject, odds in others]
         opening = f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"
         missing = "" if "sign" in self.observers() else " This model has no sign-only observer."

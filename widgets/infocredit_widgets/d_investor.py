@@ -126,10 +126,11 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         return ic.DInvestor(dates=[*dates, *missed]) if missed or dates.size <= MOST_LISTED else regular
 
     def date_count(self, watcher: Watcher) -> int | None:
-        """Eight dates a month hold every report date. Only narrow teeth need more, and they are worth their cost."""
+        """Four dates a month hold every report date. Only narrow teeth need more, and they are worth their cost."""
         if not isinstance(self.model, ic.RandomBarrier) or (self["months"] < 1 and not self["faster"]):
             return None
-        return max(round(96 * self["maturity"]), 96) + 1
+        a_year = 48 if self["months"] >= 4 and not self["faster"] else 96
+        return max(round(a_year * self["maturity"]), 96) + 1
 
     # The panels
 
@@ -202,5 +203,5 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
             f"At {years(t)}, {_report_age(t - seen)}, the D-investor puts survival to "
             f"{years(maturity)} at {percent(belief.survival(maturity))} and the intensity at "
             f"{intensity}. The C-investor puts survival at "
-            f"{percent(self.belief(continuous).survival(maturity))}."
+            f"{percent(self.survival_at_cursor(continuous))}."
         )

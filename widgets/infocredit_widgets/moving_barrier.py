@@ -127,17 +127,19 @@ class MovingBarrierWidget(TimelineWidget):
         a_year = STROKES_A_YEAR if costly or self["maturity"] > 3 else 2 * STROKES_A_YEAR
         return max(round(a_year * self["maturity"]), 16) + 1
 
+    def tenor_count(self) -> int:
+        return 40 if self._jumping else super().tenor_count()
+
     def longest_tenor(self) -> float:
         return 1.0 if callable(self.model.trend) else 5.0
 
     def belief(self, watcher: Watcher, t: float | None = None) -> Any:
-        if watcher is self.watchers()[0] and t in (None, self["t"]):
-            return self._belief_at_cursor()
-        return super().belief(watcher, t)
+        places = [place for place, known in enumerate(self.watchers()) if known is watcher]
+        return self._belief_at_cursor(places[0]) if places and t in (None, self["t"]) else super().belief(watcher, t)
 
     @computed
-    def _belief_at_cursor(self) -> Any:
-        return super().belief(self.watchers()[0])
+    def _belief_at_cursor(self, place: int) -> Any:
+        return super().belief(self.watchers()[place])
 
     # The history, dragged or simulated
 

@@ -21,6 +21,7 @@ from infocredit.observers import CInvestor, DInvestor, Manager, Observer
 from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
 
+_MOST_KEPT = 40_000  # particles in a filter's run; a density counts as a thousand
 _MOST_UNEQUAL = 1e6  # the ratio of the two volatilities
 _MOST_VOLATILITIES = 1e9  # in the starting gap, the drift or the trend
 
@@ -100,10 +101,28 @@ class MovingBarrier(Model):
         values = scenario.value_at(dates)
         rises = np.clip(np.diff(values) / self._gap.volatility, -LARGEST, LARGEST)
         if self.jumps and self.jumps.rate:
-            clouds = partial(simulated.filtered, self._gap, self.jumps, self._starting_gap, dates, rises)
-            return simulated.ParticleForecast(times, dates, values, clouds)
-        densities = forecasts.filtered(self._gap, self._starting_gap, dates, rises)
-        return forecasts.DensityForecast(self._gap, times, dates, values, densities, fine)
+            return simulated.ParticleForecast(times, dates, values, partial(self._filtered, dates, rises))
+        return forecasts.DensityForecast(self._gap, times, dates, values, self._filtered(dates, rises), fine)
+
+    def _filtered(self, dates: Floats, rises: Floats) -> Iterator[Any]:
+        """The state after each report. Small runs are kept, since a timeline and a belief often share their reports."""
+        states: Iterator[Any]
+        if self.jumps and self.jumps.rate:
+            states = simulated.filtered(self._gap, self.jumps, self._starting_gap, dates, rises)
+        else:
+            states = forecasts.filtered(self._gap, self._starting_gap, dates, rises)
+        if dates.size * (self.jumps.particles if self.jumps else 1000) > _MOST_KEPT:
+            return states
+        key = dates.tobytes() + rises.tobytes()
+        if (run := self._recent_runs.get(key)) is None:
+            if len(self._recent_runs) >= 4:
+                self._recent_runs.clear()
+            run = self._recent_runs[key] = list(states)
+        return iter(run)
+
+    @cached_property
+    def _recent_runs(self) -> dict[bytes, list[Any]]:
+        return {}
 
     def _manager_forecast(self, scenario: Scenario, times: Floats, fine: bool) -> Forecast:
         assert scenario.barrier is not None

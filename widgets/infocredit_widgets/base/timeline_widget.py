@@ -82,6 +82,10 @@ class TimelineWidget(ModelWidget):
         """How many years past the cursor the views by maturity reach."""
         return self["maturity"]
 
+    def tenor_count(self) -> int:
+        """How many maturities those views have."""
+        return 80
+
     @computed
     def scenario(self) -> ic.Scenario:
         """The history on show. If you replace it, replace ``scenario_code`` too."""
@@ -111,14 +115,13 @@ class TimelineWidget(ModelWidget):
         """The watcher's belief at the cursor, or at ``t``."""
         return (watcher.model or self.model).belief(watcher.observer, self.scenario(), self["t"] if t is None else t)
 
-    def at_cursor(self, watcher: Watcher, quantity: str) -> float:
-        """The watcher's "survival" to the maturity or "intensity", from the timeline where it has the cursor's date."""
-        timeline = self.timeline(watcher)
-        (places,) = np.nonzero(np.abs(timeline.times - self["t"]) < 1e-12)
-        if places.size and (quantity == "intensity" or not self["view"].endswith("curve")):
-            return float(getattr(timeline, quantity)[places[0]])
-        belief = self.belief(watcher)
-        return float(belief.intensity if quantity == "intensity" else belief.survival(self["maturity"]))
+    def survival_at_cursor(self, watcher: Watcher) -> float:
+        """The watcher's survival to the maturity, read off the plotted timeline if that has the cursor's date."""
+        if self["view"] == "survival":
+            timeline = self.timeline(watcher)
+            if (at_cursor := np.abs(timeline.times - self["t"]) < 1e-12).any():
+                return float(timeline.survival[at_cursor][0])
+        return float(self.belief(watcher).survival(self["maturity"]))
 
     def last_date_alive(self) -> float:
         """The cursor's date or, once the firm has defaulted, the scenario's last date before that."""
@@ -160,10 +163,11 @@ class TimelineWidget(ModelWidget):
             return self.time_plot(f"{y.label} to {years(self['maturity'])}", y, [line(w) for w in watchers])
 
         t = self["t"] if quantity == "survival" else self.last_date_alive()
-        longest = self.longest_tenor()
-        tenors = np.linspace(0, longest, 81)[1:]
+        longest, points = self.longest_tenor(), self.tenor_count() + 1
+        tenors = np.linspace(0, longest, points)[1:]
         extra = {"recovery": self.recovery()} if quantity == "spread" else {}
-        arguments = f"{t!r} + np.linspace(0, {longest!r}, 81)[1:]" + "".join(f", {k}={v!r}" for k, v in extra.items())
+        arguments = f"{t!r} + np.linspace(0, {longest!r}, {points})[1:]"
+        arguments += "".join(f", {k}={v!r}" for k, v in extra.items())
         lines = [
             Line(
                 watcher.name,
