@@ -34,6 +34,13 @@ PAIRS = {
     for observer in observers
 }
 
+#: Dearer kinds of moving barrier, for the tests of peeking and of calibration.
+_JUMPS = ic.Jumps(rate=0.8, size=stats.expon(scale=0.15), ramp=0.1, particles=512)
+ALL_PAIRS = PAIRS | {
+    "moving-jumps-DInvestor": (ic.MovingBarrier(**MOVING, jumps=_JUMPS), REPORTS),
+    "moving-curved-DInvestor": (ic.MovingBarrier(**MOVING, trend=lambda t: 0.05 * t**2), REPORTS),
+}
+
 
 def survivor(model, horizon, steps_per_year=20, skip=0):
     """A simulated history without default."""

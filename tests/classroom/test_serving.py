@@ -120,6 +120,11 @@ def test_a_lessons_widgets_are_loaded_before_its_cells_run(in_voila):
     assert view.root.inner_text().split() == ["True", "True", "False", "False"]
 
 
+def test_a_table_that_is_printed_slowly_stays_one_block(in_voila):
+    view = in_voila("print('one', flush=True)\nprint('two', flush=True)")
+    assert [text.split() for text in view.root.locator("pre:visible").all_inner_texts()] == [["one", "two"]]
+
+
 def test_the_harness_sees_faults(in_voila):
     view = in_voila(
         "from IPython.display import HTML; import sys\n"

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from firms import PAIRS
+from firms import ALL_PAIRS
 
 import infocredit as ic
 
@@ -13,9 +13,10 @@ T, MATURITY = 0.6, 1.0
 
 @cache
 def histories(model):
-    # A moving barrier's C-investor filters at every point, and resets make each firm dearer.
+    # A moving barrier's C-investor filters at every point, and resets, jumps and curves make each firm dearer.
     steps = 8 if isinstance(model, ic.MovingBarrier) else 40
-    count = 250 if getattr(model, "resets", ()) else 500
+    dear = getattr(model, "resets", ()) or getattr(model, "jumps", None) or callable(getattr(model, "trend", 0))
+    count = 250 if dear else 500
     return [model.simulate(MATURITY, seed, steps) for seed in range(count)]
 
 
@@ -23,9 +24,9 @@ def assert_mean_is_zero(differences):
     assert abs(differences.mean()) <= 3.5 * differences.std() / np.sqrt(differences.size) + 1e-12
 
 
-@pytest.mark.parametrize("pair", PAIRS)
+@pytest.mark.parametrize("pair", ALL_PAIRS)
 def test_forecasts_and_compensators_average_to_the_default_frequency(pair):
-    model, observer = PAIRS[pair]
+    model, observer = ALL_PAIRS[pair]
     forecasts, compensators = [], []
     for seed, history in enumerate(histories(model)):
         reader = observer.replace(seed=seed) if isinstance(observer, ic.Noisy) else observer

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from firms import FIRMS, PAIRS, survivor
+from firms import ALL_PAIRS, FIRMS, survivor
 
 import infocredit as ic
 
@@ -23,9 +23,9 @@ def with_values(scenario, values):
 
 
 @pytest.mark.parametrize("t", [0.6, 0.85])
-@pytest.mark.parametrize("pair", PAIRS)
+@pytest.mark.parametrize("pair", ALL_PAIRS)
 def test_the_future_changes_nothing(pair, t):
-    model, observer = PAIRS[pair]
+    model, observer = ALL_PAIRS[pair]
     scenario = survivor(model, 1.2)
     later = scenario.times > t + 1e-9
     crash = scenario.values * 0.3 if scenario.values.min() > 10 else scenario.values - 3
@@ -33,9 +33,11 @@ def test_the_future_changes_nothing(pair, t):
     assert_same_until(t, model, observer, scenario, crashed)
 
 
-@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.split("-")[0] in ("hidden", "switching", "moving")])
+@pytest.mark.parametrize(
+    "pair", [pair for pair in ALL_PAIRS if pair.split("-")[0] in ("hidden", "switching", "moving")]
+)
 def test_only_the_manager_sees_the_barrier(pair):
-    model, observer = PAIRS[pair]
+    model, observer = ALL_PAIRS[pair]
     scenario = survivor(model, 1.2)
     lower = ic.Scenario(scenario.times, scenario.values, scenario.barrier - 0.3 * np.abs(scenario.barrier))
     if isinstance(observer, ic.Manager):
@@ -51,26 +53,26 @@ def test_the_manager_does_not_see_the_next_threshold():
     assert_same_until(0.7, model, ic.Manager(), scenario, other)
 
 
-@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.endswith(("DInvestor", "Noisy"))])
+@pytest.mark.parametrize("pair", [pair for pair in ALL_PAIRS if pair.endswith(("DInvestor", "Noisy"))])
 def test_the_path_between_reports_changes_nothing(pair):
-    model, observer = PAIRS[pair]
+    model, observer = ALL_PAIRS[pair]
     scenario = survivor(model, 1.2)
     between = np.abs(scenario.times * 4 - np.round(scenario.times * 4)) > 1e-9
     raised = with_values(scenario, scenario.values + 0.2 * np.abs(scenario.values) * between)
     assert_same_until(0.85, model, observer, scenario, raised)
 
 
-@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.endswith("Delayed")])
+@pytest.mark.parametrize("pair", [pair for pair in ALL_PAIRS if pair.endswith("Delayed")])
 def test_the_path_within_the_lag_changes_nothing(pair):
-    model, observer = PAIRS[pair]
+    model, observer = ALL_PAIRS[pair]
     scenario = survivor(model, 1.2)
     raised = with_values(scenario, scenario.values * np.where(scenario.times > 0.55 + 1e-9, 1.4, 1.0))
     assert_same_until(0.85, model, observer, scenario, raised)
 
 
-@pytest.mark.parametrize("pair", [pair for pair in PAIRS if pair.endswith("SignOnly")])
+@pytest.mark.parametrize("pair", [pair for pair in ALL_PAIRS if pair.endswith("SignOnly")])
 def test_the_size_of_an_excursion_changes_nothing(pair):
-    model, observer = PAIRS[pair]
+    model, observer = ALL_PAIRS[pair]
     scenario = survivor(model, 1.2)
     start = scenario.values[0]
     assert_same_until(0.85, model, observer, scenario, with_values(scenario, start + (scenario.values - start) / 2))
