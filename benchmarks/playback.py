@@ -5,6 +5,8 @@ from typing import Any
 import ipywidgets as ipw
 import numpy as np
 
+from infocredit.filtering import KilledDensity
+
 MOVES = 3
 
 
@@ -27,6 +29,8 @@ def with_yardstick(widget: Any, name: str) -> ipw.VBox:
                     if array is not None and not np.array_equal(array, getattr(mark, key), equal_nan=True):
                         setattr(mark, key, array)
 
+    # Or a value that the slider comes back to would cost less than a new one.
+    slider.observe(lambda _: KilledDensity.carried.cache_clear(), "value")
     yardstick = ipw.IntSlider(0, 0, MOVES)
     yardstick.observe(play, "value")
     yardstick.add_class("bench-yardstick")

@@ -1,6 +1,7 @@
 """The base of models, observers and copulas: frozen, validated when built, printed as code."""
 
 import dataclasses
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -37,6 +38,10 @@ class Immutable:
             if field.default is dataclasses.MISSING or getattr(self, field.name) != field.default
         )
         return f"{type(self).__name__}({', '.join(arguments)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the arguments alone, without what has been computed from them."""
+        return partial(type(self), **{field.name: getattr(self, field.name) for field in dataclasses.fields(self)}), ()
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)

@@ -7,7 +7,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -41,6 +41,7 @@ class KilledDensity:
     age: float = 0.0
     depth: float = 0.0
 
+    @lru_cache(maxsize=64)  # noqa: B019 (a timeline and the beliefs along it take the same steps)
     def carried(
         self, shift: float, variance: float, span: float, bulge: float = 0.0, bridges: Bridges | None = None
     ) -> "KilledDensity":

@@ -33,9 +33,7 @@ def test_the_future_changes_nothing(pair, t):
     assert_same_until(t, model, observer, scenario, crashed)
 
 
-@pytest.mark.parametrize(
-    "pair", [pair for pair in ALL_PAIRS if pair.split("-")[0] in ("hidden", "switching", "moving")]
-)
+@pytest.mark.parametrize("pair", [pair for pair in ALL_PAIRS if pair.startswith(("hidden", "switching", "moving"))])
 def test_only_the_manager_sees_the_barrier(pair):
     model, observer = ALL_PAIRS[pair]
     scenario = survivor(model, 1.2)

@@ -1,12 +1,13 @@
 """What must hold for every model and observer, over ordinary and extreme parameters. Any numpy warning fails."""
 
 import math
+import pickle
 from typing import NamedTuple
 
 import mpmath
 import numpy as np
 import pytest
-from firms import LELAND, PAIRS
+from firms import LELAND, PAIRS, survivor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -127,6 +128,15 @@ def test_log_survival_matches_arithmetic_with_many_digits(span, gap, drift, vola
             mpmath.ncdf((a + m * h) / s) - mpmath.exp(-2 * m * a / sigma**2) * mpmath.ncdf((m * h - a) / s)
         )
     assert brownian.log_survival(span, gap, drift, volatility) == pytest.approx(float(exact), rel=1e-9, abs=1e-14)
+
+
+@pytest.mark.parametrize("pair", PAIRS)
+def test_a_used_model_can_be_sent_to_another_process(pair):
+    model, observer = PAIRS[pair]
+    scenario = survivor(model, 1)
+    expected = model.belief(observer, scenario, 0.6).survival(1)
+    model, observer, scenario = pickle.loads(pickle.dumps((model, observer, scenario)))
+    assert model.belief(observer, scenario, 0.6).survival(1) == expected
 
 
 def test_tiny_volatility_does_not_overflow():

@@ -104,7 +104,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
 
     def date_count(self, watcher: Watcher) -> int:
         """Fewer where they are costly, and a whole number a quarter, so that the usual resets are among them."""
-        steps = 120 if watcher.model or len(self.model.resets) > 1 else 240 if self.model.resets else 480
+        steps = 120 if watcher.model or len(self.model.resets) > 1 else 192 if self.model.resets else 480
         quarters = math.ceil(4 * self["maturity"])
         return quarters * math.ceil(steps / quarters) + 1
 
@@ -123,11 +123,8 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
     def _reset_rules(self, legend: bool = False) -> Rules:
         return Rules("Reset", self._resets(), GUIDE, legend=legend)
 
-    @computed
-    def _atoms(self) -> dict[float, float]:
-        """For each reset that the firm reaches alive, its chance of failing there, as judged on the eve."""
-        reached = [reset for reset in self._resets() if reset - EVE < self.default_time()]
-        return {reset: 1 - self.belief(self.watchers()[0], reset - EVE).survival(reset) for reset in reached}
+    def _resets_reached(self) -> list[float]:
+        return [reset for reset in self._resets() if reset - EVE < self.default_time()]
 
     def next_low(self) -> None:
         """Move the cursor to the next record low that stands for a while, or back to the first."""
@@ -213,7 +210,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         return self.time_plot(title, Axis("Price", "currency", 0.0, 1.0), lines)
 
     def _compensator_plot(self) -> Plot:
-        watcher, dates = self.watchers()[0], list(self._atoms())
+        watcher, dates = self.watchers()[0], self._resets_reached()
         rate = self.timeline_line(
             watcher, "default_rate", name="Default rate", style=watcher.style.but(width=1.1), dot=True
         )
@@ -235,8 +232,8 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
     def describe(self) -> str:
         t, default = self["t"], self.default_time()
         if default <= t:
-            if default in self._atoms():
-                chance = percent(self._atoms()[default])
+            if default in self._resets_reached():
+                chance = percent(1 - self.belief(self.watchers()[0], default - EVE).survival(default))
                 return f"The firm failed at the reset at {years(default)}. On the eve, the chance of that was {chance}."
             level = self.scenario().value_at(default)
             return f"The firm defaulted at {years(default)}, at a record low of {_money(level)}. That was its barrier."

@@ -123,8 +123,10 @@ class MovingBarrierWidget(TimelineWidget):
         return [investor, Watcher(ic.DInvestor(dates=dates[-1:]), "Last report only", thin)][: 1 + (dates.size > 1)]
 
     def date_count(self, watcher: Watcher) -> int:
-        costly = (self._jumping and watcher.model is None) or callable(self.model.trend)
-        a_year = STROKES_A_YEAR if costly or self["maturity"] > 3 else 2 * STROKES_A_YEAR
+        fewer = self._jumping or callable(self.model.trend) or watcher.name == "Last report only"
+        a_year = STROKES_A_YEAR if fewer or self["maturity"] > 3 else 2 * STROKES_A_YEAR
+        if self._jumping and self["reports"] <= 4:
+            a_year //= 2
         return max(round(a_year * self["maturity"]), 16) + 1
 
     def tenor_count(self) -> int:

@@ -102,7 +102,7 @@ class NoisyWidget(TimelineWidget):
 
     def date_count(self, watcher: Watcher) -> int:
         """Every report date is among them."""
-        a_year = 4 * self["reports"] * max(round(24 / self["reports"]), 3)
+        a_year = 4 * self["reports"] * max(round(16 / self["reports"]), 3)
         return max(round(a_year * self["maturity"]), 24) + 1
 
     def longest_tenor(self) -> float:

@@ -1,7 +1,7 @@
 """The model: its arguments, what each observer sees, and which method serves it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -21,7 +21,7 @@ from infocredit.observers import CInvestor, DInvestor, Manager, Observer
 from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
 
-_MOST_KEPT = 40_000  # particles in a filter's run; a density counts as a thousand
+_MOST_KEPT = 40_000  # particles, over all reports
 _MOST_UNEQUAL = 1e6  # the ratio of the two volatilities
 _MOST_VOLATILITIES = 1e9  # in the starting gap, the drift or the trend
 
@@ -101,27 +101,24 @@ class MovingBarrier(Model):
         values = scenario.value_at(dates)
         rises = np.clip(np.diff(values) / self._gap.volatility, -LARGEST, LARGEST)
         if self.jumps and self.jumps.rate:
-            return simulated.ParticleForecast(times, dates, values, partial(self._filtered, dates, rises))
-        return forecasts.DensityForecast(self._gap, times, dates, values, self._filtered(dates, rises), fine)
+            return simulated.ParticleForecast(times, dates, values, partial(self._clouds, dates, rises))
+        densities = forecasts.filtered(self._gap, self._starting_gap, dates, rises)
+        return forecasts.DensityForecast(self._gap, times, dates, values, densities, fine)
 
-    def _filtered(self, dates: Floats, rises: Floats) -> Iterator[Any]:
-        """The state after each report. Small runs are kept, since a timeline and a belief often share their reports."""
-        states: Iterator[Any]
-        if self.jumps and self.jumps.rate:
-            states = simulated.filtered(self._gap, self.jumps, self._starting_gap, dates, rises)
-        else:
-            states = forecasts.filtered(self._gap, self._starting_gap, dates, rises)
-        if dates.size * (self.jumps.particles if self.jumps else 1000) > _MOST_KEPT:
-            return states
+    def _clouds(self, dates: Floats, rises: Floats) -> Iterable[simulated.ParticleOutlook]:
+        """The last small run of the filter is kept, since a timeline and a belief often share their reports."""
+        assert self.jumps is not None
+        clouds = simulated.filtered(self._gap, self.jumps, self._starting_gap, dates, rises)
+        if dates.size * self.jumps.particles > _MOST_KEPT:
+            return clouds
         key = dates.tobytes() + rises.tobytes()
-        if (run := self._recent_runs.get(key)) is None:
-            if len(self._recent_runs) >= 4:
-                self._recent_runs.clear()
-            run = self._recent_runs[key] = list(states)
-        return iter(run)
+        if (run := self._last_run.get(key)) is None:
+            self._last_run.clear()
+            run = self._last_run[key] = list(clouds)
+        return run
 
     @cached_property
-    def _recent_runs(self) -> dict[bytes, list[Any]]:
+    def _last_run(self) -> dict[bytes, list[simulated.ParticleOutlook]]:
         return {}
 
     def _manager_forecast(self, scenario: Scenario, times: Floats, fine: bool) -> Forecast:
