@@ -24,16 +24,28 @@ def log_survival(span: Numbers, gap: Numbers, drift: Numbers, volatility: float)
 
     Ψ = Φ((a + mh)/σ√h) − exp(−2ma/σ²) Φ((mh − a)/σ√h). Its logarithm stays accurate where Ψ underflows.
     """
-    gap = np.maximum(gap, 0.0)
-    deviation = volatility * np.sqrt(np.maximum(span, _TINY))
-    centre, half = drift * span / deviation, gap / deviation
-    default = ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) - 2 * centre * half, 0.0))
+    centre, half = _in_deviations(span, gap, drift, volatility)
+    default = _default(centre, half)
     result = np.asarray(np.log1p(-np.minimum(default, 0.999)))
     unlikely = default >= 0.999
     if unlikely.any():
         centre, half = np.broadcast_arrays(centre, half)
         result[unlikely] = _log_small_survival(centre[unlikely], half[unlikely])
     return result
+
+
+def default_probability(span: Numbers, gap: Numbers, drift: Numbers, volatility: float) -> Floats:
+    """1 − Ψ(h, a). Quicker than `log_survival`, but with no relative accuracy in a small Ψ."""
+    return _default(*_in_deviations(span, gap, drift, volatility))
+
+
+def _in_deviations(span: Numbers, gap: Numbers, drift: Numbers, volatility: float) -> tuple[Floats, Floats]:
+    deviation = volatility * np.sqrt(np.maximum(span, _TINY))
+    return drift * span / deviation, np.maximum(gap, 0.0) / deviation
+
+
+def _default(centre: Floats, half: Floats) -> Floats:
+    return ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) - 2 * centre * half, 0.0))
 
 
 def _log_small_survival(centre: Floats, half: Floats) -> Floats:

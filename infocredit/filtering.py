@@ -140,10 +140,10 @@ class Mixture:
         """ln ∫ Ψ(h, y) f(y) dy for each span h."""
         result = -self.intensity * spans
         for rows, span, slope in self._blocks(spans, drift):
-            logs = brownian.log_survival(span, self.heights, slope, 1.0)
-            default = (-np.expm1(logs) * np.exp(self.log_weights)).sum(axis=1)
-            result[rows] = np.log1p(-np.minimum(default, 0.5))
-            result[rows[default > 0.5]] = self.log_mean(logs[default > 0.5])
+            default = (brownian.default_probability(span, self.heights, slope, 1.0) * np.exp(self.log_weights)).sum(1)
+            result[rows] = np.log1p(-np.minimum(default, 0.99))
+            if (rare := default > 0.99).any():
+                result[rows[rare]] = self.log_mean(brownian.log_survival(span[rare], self.heights, slope[rare], 1.0))
         return result
 
     def hazard(self, spans: Floats, drift: Floats | float, log_survival: Floats) -> Floats:

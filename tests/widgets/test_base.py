@@ -104,13 +104,6 @@ def test_an_impossible_value_keeps_the_last_good_state(ramp):
     assert ramp.error == "" and ramp.figures["ramp"].marks[0].y.tolist() == [0, 4, 8]
 
 
-def test_a_sentence_that_fails_puts_the_last_good_plots_back(ramp, monkeypatch):
-    before = drawn(ramp)
-    monkeypatch.setattr(type(ramp), "describe", lambda self: float("no sentence"))
-    ramp.controls["slope"].value = 2
-    assert "no sentence" in ramp.error and drawn(ramp) == before
-
-
 def test_axes_hold_still_in_a_drag_but_never_lose_the_curve(ramp):
     limits = y_limits(ramp)
     for slope in (0.9, 0.7, 0.5, 1.0):

@@ -93,11 +93,13 @@ class CompareWidget(FiveObservers, TimelineWidget):
         ]
 
     def date_count(self, watcher: Watcher) -> int:
-        """Fewer for those whose curves are smooth between jumps, and cost the most."""
+        """Fewest for those whose curves are smooth between a few jumps, and cost the most."""
         observer = watcher.observer
         if isinstance(observer, ic.SignOnly):
             return 61
-        return 181 if isinstance(observer, ic.DInvestor) and self["reports"] * self["maturity"] <= 12 else 301
+        if isinstance(observer, ic.DInvestor):
+            return 121 if self["reports"] * self["maturity"] <= 6 else 301
+        return 181
 
     # The history, simulated or shaped by hand
 
@@ -200,7 +202,7 @@ class CompareWidget(FiveObservers, TimelineWidget):
         t, maturity = self["t"], self["maturity"]
         if self.default_time() <= t:
             return super().describe()
-        first, *others = [(w.subject, percent(self.survival_at_cursor(w))) for w in self.watchers()]
+        first, *others = [(w.subject, percent(self.at_cursor(w, "survival"))) for w in self.watchers()]
         *middle, last = [f"{subject} at {odds}" for subject, odds in others]
         opening = f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"
         missing = "" if "sign" in self.observers() else " This model has no sign-only observer."

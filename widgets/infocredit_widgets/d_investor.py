@@ -126,10 +126,10 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         return ic.DInvestor(dates=[*dates, *missed]) if missed or dates.size <= MOST_LISTED else regular
 
     def date_count(self, watcher: Watcher) -> int | None:
-        """Four dates a month hold every report date. Only narrow teeth need more, and they are worth their cost."""
+        """The dates hold every report date, and wide teeth need few. Narrow ones are worth their cost."""
         if not isinstance(self.model, ic.RandomBarrier) or (self["months"] < 1 and not self["faster"]):
             return None
-        a_year = 48 if self["months"] >= 4 and not self["faster"] else 96
+        a_year = 40 if self["months"] % 6 == 0 and not self["faster"] else 96
         return max(round(a_year * self["maturity"]), 96) + 1
 
     # The panels
@@ -197,11 +197,10 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         if self.default_time() <= t:
             return super().describe()
         reader, *_, continuous = self.watchers()
-        belief, seen = self.belief(reader), float(reader.observer.last_seen(t))
-        intensity = "infinity" if np.isinf(belief.intensity) else f"{percent(belief.intensity)} a year"
+        rate, seen = self.at_cursor(reader, "intensity"), float(reader.observer.last_seen(t))
+        intensity = "infinity" if np.isinf(rate) else f"{percent(rate)} a year"
+        hers, his = (percent(self.at_cursor(watcher, "survival")) for watcher in (reader, continuous))
         return (
-            f"At {years(t)}, {_report_age(t - seen)}, the D-investor puts survival to "
-            f"{years(maturity)} at {percent(belief.survival(maturity))} and the intensity at "
-            f"{intensity}. The C-investor puts survival at "
-            f"{percent(self.survival_at_cursor(continuous))}."
+            f"At {years(t)}, {_report_age(t - seen)}, the D-investor puts survival to {years(maturity)} at {hers} "
+            f"and the intensity at {intensity}. The C-investor puts survival at {his}."
         )

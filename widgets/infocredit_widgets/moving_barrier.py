@@ -130,7 +130,7 @@ class MovingBarrierWidget(TimelineWidget):
         return max(round(a_year * self["maturity"]), 16) + 1
 
     def tenor_count(self) -> int:
-        return 40 if self._jumping else super().tenor_count()
+        return 40 if self._jumping else 60
 
     def longest_tenor(self) -> float:
         return 1.0 if callable(self.model.trend) else 5.0

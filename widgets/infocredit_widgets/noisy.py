@@ -135,7 +135,8 @@ class NoisyWidget(TimelineWidget):
     def _value_axis(self) -> Axis:
         """One axis for all dates, so that the density is seen to move."""
         barrier, top = self.model.barrier, float(self.scenario().values.max())
-        return replace(self.value_axis, low=barrier - 0.25 * (top - barrier), high=top + 0.6 * (top - barrier))
+        span = 2 ** (np.ceil(2 * np.log2(top - barrier)) / 2)  # in steps, so that it holds still as the path bends
+        return replace(self.value_axis, low=barrier - 0.2 * span, high=barrier + 1.4 * span)
 
     def _density_line(self, name: str, reader: ic.Noisy, t: float, **looks: Any) -> Line | None:
         hidden = self.model.belief(reader, self.scenario(), t).hidden

@@ -1,7 +1,7 @@
 """A widget that follows observers along one history, with a time cursor, and the three panels that all such share."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import ipywidgets as ipw
 import numpy as np
@@ -115,13 +115,14 @@ class TimelineWidget(ModelWidget):
         """The watcher's belief at the cursor, or at ``t``."""
         return (watcher.model or self.model).belief(watcher.observer, self.scenario(), self["t"] if t is None else t)
 
-    def survival_at_cursor(self, watcher: Watcher) -> float:
-        """The watcher's survival to the maturity, read off the plotted timeline if that has the cursor's date."""
+    def at_cursor(self, watcher: Watcher, quantity: Literal["survival", "intensity"]) -> float:
+        """Survival to the maturity, or the intensity. It is read off the timeline if that has the cursor's date."""
         if self["view"] == "survival":
             timeline = self.timeline(watcher)
-            if (at_cursor := np.abs(timeline.times - self["t"]) < 1e-12).any():
-                return float(timeline.survival[at_cursor][0])
-        return float(self.belief(watcher).survival(self["maturity"]))
+            if (today := np.abs(timeline.times - self["t"]) < 1e-12).any():
+                return float(getattr(timeline, quantity)[today][0])
+        belief = self.belief(watcher)
+        return float(belief.intensity if quantity == "intensity" else belief.survival(self["maturity"]))
 
     def last_date_alive(self) -> float:
         """The cursor's date or, once the firm has defaulted, the scenario's last date before that."""
