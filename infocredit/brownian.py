@@ -45,7 +45,10 @@ def _in_deviations(span: Numbers, gap: Numbers, drift: Numbers, volatility: floa
 
 
 def _default(centre: Floats, half: Floats) -> Floats:
-    return ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) - 2 * centre * half, 0.0))
+    tilt = -2 * centre * half
+    if np.max(tilt, initial=0.0) < 100:  # nothing overflows, so the slow logarithm can be spared
+        return ndtr(-centre - half) + np.exp(tilt) * ndtr(centre - half)
+    return ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) + tilt, 0.0))
 
 
 def _log_small_survival(centre: Floats, half: Floats) -> Floats:

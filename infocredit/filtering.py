@@ -16,7 +16,7 @@ from infocredit import brownian
 from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.clearance import Bridges, Clearance, safe_height, straight_bridges
 from infocredit.forecast import HIDDEN_POINTS, Forecast
-from infocredit.quadrature import gauss_panels
+from infocredit.quadrature import gauss_panels, log_sum
 
 State = TypeVar("State")
 
@@ -162,9 +162,7 @@ class Mixture:
 
     def log_mean(self, logs: Floats) -> Floats:
         """The logarithm of the mean of exp(logs) over the points, for each row."""
-        terms = np.maximum(logs + self.log_weights, -1e300)
-        largest = terms.max(axis=1)
-        return largest + np.log(np.exp(terms - largest[:, None]).sum(axis=1))
+        return log_sum(logs + self.log_weights)
 
 
 class Outlook(Protocol):

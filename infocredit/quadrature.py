@@ -53,6 +53,13 @@ def row_sums(row: Indices, terms: Floats, rows: int) -> Floats:
     return np.bincount(row, terms, rows).astype(float, copy=False)
 
 
+def log_sum(logs: Floats, axis: int = -1) -> Floats:
+    """ln Σ exp along an axis, and at least −1e300. On small arrays scipy's logsumexp is much slower."""
+    logs = np.maximum(logs, -1e300)
+    largest = logs.max(axis=axis, keepdims=True)
+    return np.squeeze(largest, axis) + np.log(np.exp(logs - largest).sum(axis=axis))
+
+
 def divide(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
     """A ratio that is 0 where the denominator is not positive."""
     top, bottom = np.broadcast_arrays(np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float))

@@ -181,6 +181,17 @@ def test_default_is_exact_inside_one_long_step(changes):
     assert (np.abs(alive - expected) < 4 * np.sqrt(expected * (1 - expected) / 2500)).all()
 
 
+@pytest.mark.parametrize("trend", [0.1, wave])
+def test_with_jumps_an_answer_does_not_depend_on_what_was_asked_before(trend):
+    def belief():
+        return PAPER.replace(trend=trend, jumps=JUMPS.replace(particles=256)).belief(HALF_YEARLY, DIP, 1.3)
+
+    used = belief()
+    for maturity in 1.5, 3.0, 2.0, 1.31:
+        assert used.survival(maturity) == pytest.approx(belief().survival(maturity), abs=1e-14)
+        assert used.standard_error(maturity) == pytest.approx(belief().standard_error(maturity), abs=1e-14)
+
+
 def test_tiny_jumps_are_no_jumps_within_an_honest_standard_error():
     exact, tiny = PAPER.belief(HALF_YEARLY, DIP, 1.3), JUMPS.replace(size=stats.expon(scale=1e-9), particles=1024)
     beliefs = [PAPER.replace(jumps=tiny.replace(seed=seed)).belief(HALF_YEARLY, DIP, 1.3) for seed in range(30)]

@@ -104,7 +104,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
 
     def date_count(self, watcher: Watcher) -> int:
         """Fewer where they are costly, and a whole number a quarter, so that the usual resets are among them."""
-        steps = 120 if watcher.model or len(self.model.resets) > 1 else 192 if self.model.resets else 480
+        steps = 120 if self.model.resets else 480
         quarters = math.ceil(4 * self["maturity"])
         return quarters * math.ceil(steps / quarters) + 1
 

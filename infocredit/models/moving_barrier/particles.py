@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtri, ndtri_exp
+from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from infocredit import brownian
 from infocredit._validation import Floats, Indices
 from infocredit.models.moving_barrier.gap import LARGEST, Gap
 from infocredit.models.moving_barrier.jumps import Jumps
+from infocredit.quadrature import log_sum
 
 ISLANDS = 16
 _PRIMES = [n for n in range(2, 320) if all(n % divisor for divisor in range(2, n))]
@@ -56,7 +57,7 @@ class Cloud:
         reached = np.ceil(totals / totals[:, -1:] * size - draws.shifts()[:, None]).astype(int)
         chosen = np.repeat(order.ravel(), np.diff(reached, axis=1, prepend=0).ravel())
         masses = largest[:, 0] - largest.max() + np.log(totals[:, -1])
-        log_weights = np.repeat(masses - logsumexp(masses) - math.log(size), size)
+        log_weights = np.repeat(masses - log_sum(masses) - math.log(size), size)
         return Cloud(self.date, self.gaps[chosen], log_weights, self.ramp_ends[chosen], self.ramp_slopes[chosen])
 
 
@@ -65,16 +66,16 @@ class Draws:
 
     def __init__(self, count: int, *seed: int) -> None:
         self._random, self._calls = np.random.default_rng(seed), 0
-        self.island, self._rank = np.divmod(np.arange(count), count // ISLANDS)
+        self._island, self._rank = np.divmod(np.arange(count), count // ISLANDS)
 
     def shifts(self) -> Floats:
         return self._random.random(ISLANDS)
 
     def __call__(self, who: Indices) -> Floats:
-        points = self._rank[who] * _STRIDES[self._calls % _STRIDES.size] + self.shifts()[self.island[who]]
+        points = self._rank[who] * _STRIDES[self._calls % _STRIDES.size] + self.shifts()[self._island[who]]
         self._calls += 1
         # Folding the lattice like a tent makes a smooth integrand periodic.
-        return np.clip(np.abs(2 * (points - np.floor(points)) - 1), 1e-16, 1 - 1e-16)
+        return np.minimum(np.maximum(np.abs(2 * (points - np.floor(points)) - 1), 1e-16), 1 - 1e-16)
 
 
 class Legs(NamedTuple):

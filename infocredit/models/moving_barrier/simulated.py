@@ -3,10 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import logsumexp
 
 from infocredit import brownian
 from infocredit._validation import Floats
@@ -15,11 +14,13 @@ from infocredit.forecast import HIDDEN_POINTS, Hidden
 from infocredit.models.moving_barrier.forecasts import as_hidden
 from infocredit.models.moving_barrier.gap import Gap
 from infocredit.models.moving_barrier.jumps import Jumps
-from infocredit.models.moving_barrier.particles import ISLANDS, Cloud, Draws, walk
+from infocredit.models.moving_barrier.particles import ISLANDS, Cloud, Draws, Legs, walk
+from infocredit.quadrature import log_sum
 
 _FILTER, _AHEAD = range(2)
 _SHORT = 0.01  # years, within which too few of a cloud's particles default
 _PAIRS = 250_000  # of a particle and a date, evaluated at once
+_MOST_LEGS_KEPT = 30_000
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,11 @@ class ParticleOutlook:
     #: ½f′(0) on the cloud's date, and the span over which the spread is interpolated from it.
     intensity: float = 0.0
     short: float = 0.0
+    #: Where to keep a small walk, under its end, for an outlook that is asked several questions.
+    memory: dict[float, list[Legs]] | None = None
 
     def log_survival(self, spans: Floats) -> Floats:
-        logs = logsumexp(self.log_by_island(np.maximum(spans, self.short)), axis=1)
+        logs = log_sum(self.log_by_island(np.maximum(spans, self.short)), axis=1)
         if spans[0] < self.short:
             early = spans[spans < self.short]
             logs[: early.size] = np.maximum(-early * self._short_spread(early, logs[0], 1.0), min(logs[0], 0.0))
@@ -44,9 +47,7 @@ class ParticleOutlook:
         if not spans[-1]:
             return np.full(spans.size, self.intensity)
         later = np.maximum(spans, self.short)
-        alive, defaulting = logsumexp(
-            self._log_sums(later, brownian.log_survival, brownian.log_hitting_density), axis=2
-        )
+        alive, defaulting = log_sum(self._log_sums(later, brownian.log_survival, brownian.log_hitting_density), axis=2)
         rates = np.exp(np.minimum(defaulting - alive, 600.0))
         if spans[0] < self.short:
             early = spans[spans < self.short]
@@ -73,12 +74,26 @@ class ParticleOutlook:
     def _draws(self) -> Draws:
         return Draws(self.cloud.gaps.size, self.jumps.seed, _AHEAD)
 
+    def _legs(self, end: float) -> Iterator[Legs]:
+        """The particles' legs until `end`. No leg depends on it, so a walk that was kept serves earlier ends too."""
+        if self.memory and max(self.memory) >= end:
+            yield from self.memory[max(self.memory)]
+            return
+        rounds, count = [], 0
+        for legs in walk(self.gap, self.jumps, deepcopy(self.cloud), end, self._draws(), stop=False):
+            yield legs
+            if (count := count + legs.who.size) <= _MOST_LEGS_KEPT:
+                rounds.append(legs)
+        if self.memory is not None and count <= _MOST_LEGS_KEPT:
+            self.memory.clear()
+            self.memory[end] = rounds
+
     def _log_sums(self, spans: Floats, *formulas: Callable[..., Floats]) -> Floats:
         """ln Σ weight × formula over each island's particles; of shape (formulas, spans, islands)."""
         spans, repeats = np.unique(spans, return_inverse=True)
-        cloud, draws, dates = deepcopy(self.cloud), self._draws(), self.cloud.date + spans
+        dates, size = self.cloud.date + spans, self.cloud.gaps.size // ISLANDS
         sums = np.full((len(formulas), dates.size * ISLANDS), -1e300)
-        for legs in walk(self.gap, self.jumps, cloud, dates[-1], draws, stop=False):
+        for legs in self._legs(float(dates[-1])):
             firsts, lasts = np.searchsorted(dates, legs.starts), np.searchsorted(dates, legs.ends)
             drifts, block = legs.shifts / legs.variances, max(_PAIRS // legs.who.size, 1)
             for low in range(firsts.min(), lasts.max(), block):
@@ -86,7 +101,7 @@ class ParticleOutlook:
                 counts = np.maximum(np.minimum(lasts, low + block) - first, 0)
                 leg = np.repeat(np.arange(counts.size), counts)
                 date = np.arange(leg.size) + (first - np.cumsum(counts) + counts)[leg]
-                cell = date * ISLANDS + draws.island[legs.who[leg]]
+                cell = date * ISLANDS + (legs.who // size)[leg]
                 for total, formula in zip(sums, formulas, strict=True):
                     logs = formula(dates[date] - legs.starts[leg], legs.gaps[leg], drifts[leg], 1.0)
                     _add_logs(total, cell, logs + legs.log_weights[leg])
@@ -112,7 +127,7 @@ def filtered(gap: Gap, jumps: Jumps, start: float, dates: Floats, rises: Floats)
             gaps, spans = legs.gaps[last], np.maximum(date - legs.starts[last], 1e-18)
             at_zero = brownian.log_normal_density(0.0, gaps + legs.shifts[last], np.sqrt(legs.variances[last]))
             flux.append(legs.log_weights[last] + at_zero + np.log(gaps / spans))
-        intensity = math.exp(min(logsumexp(np.concatenate(flux)) - logsumexp(moved.log_weights), 600.0))
+        intensity = math.exp(min(log_sum(np.concatenate(flux)) - log_sum(moved.log_weights), 600.0))
         short, cloud = min(_SHORT, date - cloud.date), moved.resampled(draws)
         yield ParticleOutlook(gap, jumps, cloud, intensity, short)
 
@@ -133,6 +148,8 @@ class ParticleForecast(SinceLastReport):
         super().__init__(times, dates)
         self._values, self._make_outlooks = values, make_outlooks
         self._kept = list(self.of_used(make_outlooks())) if self.used.size <= 16 else []
+        if times.size == 1:
+            self._kept = [replace(self._kept[0], memory={})]
 
     def outlooks(self) -> Iterable[ParticleOutlook]:
         return self._kept or self.of_used(self._make_outlooks())
@@ -140,7 +157,7 @@ class ParticleForecast(SinceLastReport):
     def standard_error(self, maturities: Floats) -> Floats:
         """The delta method for a ratio of two sums over independent islands."""
         logs = self._kept[0].log_by_island(np.append(self.unseen, np.maximum(maturities[0] - self.seen[0], 0.0)))
-        parts = np.exp(np.minimum(logs - logsumexp(logs[0]), 0.0))
+        parts = np.exp(np.minimum(logs - log_sum(logs[0]), 0.0))
         residuals = parts[1:] - parts[1:].sum(axis=1, keepdims=True) * parts[0]
         errors = np.sqrt(np.square(residuals).sum(axis=1) * ISLANDS / (ISLANDS - 1))
         return np.where(maturities > self.times[0], errors, 0.0)
@@ -151,7 +168,7 @@ class ParticleForecast(SinceLastReport):
             return None
         outlook = self._kept[0]
         cloud = outlook.cloud_after(float(self.unseen[0]))
-        weights = np.exp(cloud.log_weights - logsumexp(cloud.log_weights))
+        weights = np.exp(cloud.log_weights - log_sum(cloud.log_weights))
         mean = weights @ cloud.gaps
         deviation = max(math.sqrt(weights @ np.square(cloud.gaps - mean)), 1e-9 * mean)
         heights = np.linspace(max(mean - 6 * deviation, 0.0), mean + 6 * deviation, HIDDEN_POINTS)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import ipywidgets as ipw
+import numpy as np
 import pandas as pd
 from traitlets import Unicode
 
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 UNEXPECTED = "Unexpected error"
+
+# Once it has freed a block this large, glibc keeps numpy's temporaries and stops paging them in anew at each move.
+np.empty(4 * 2**20, dtype=np.uint8)
 
 
 class Dashboard(ipw.VBox):
