@@ -127,7 +127,7 @@ def filtered(gap: Gap, jumps: Jumps, start: float, dates: Floats, rises: Floats)
             gaps, spans = legs.gaps[last], np.maximum(date - legs.starts[last], 1e-18)
             at_zero = brownian.log_normal_density(0.0, gaps + legs.shifts[last], np.sqrt(legs.variances[last]))
             flux.append(legs.log_weights[last] + at_zero + np.log(gaps / spans))
-        intensity = math.exp(min(log_sum(np.concatenate(flux)) - log_sum(moved.log_weights), 600.0))
+        intensity = math.exp(min(float(log_sum(np.concatenate(flux)) - log_sum(moved.log_weights)), 600.0))
         short, cloud = min(_SHORT, date - cloud.date), moved.resampled(draws)
         yield ParticleOutlook(gap, jumps, cloud, intensity, short)
 
@@ -169,7 +169,7 @@ class ParticleForecast(SinceLastReport):
         outlook = self._kept[0]
         cloud = outlook.cloud_after(float(self.unseen[0]))
         weights = np.exp(cloud.log_weights - log_sum(cloud.log_weights))
-        mean = weights @ cloud.gaps
+        mean = float(weights @ cloud.gaps)
         deviation = max(math.sqrt(weights @ np.square(cloud.gaps - mean)), 1e-9 * mean)
         heights = np.linspace(max(mean - 6 * deviation, 0.0), mean + 6 * deviation, HIDDEN_POINTS)
         masses, edges = np.histogram(cloud.gaps, heights, weights=weights)
