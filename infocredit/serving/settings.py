@@ -43,7 +43,7 @@ def configure(c: Config) -> Config:
     c.VoilaConfiguration.file_allowlist = [r".*\.(png|jpg|gif|svg|csv|tsv|xlsx)"]
     c.VoilaConfiguration.extension_denylist = ["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"]
     c.VoilaConfiguration.progressive_rendering = True  # the text at once, and each plot as soon as its cell has run
-    c.VoilaConfiguration.prelaunch_hook = _without_exercises
+    c.VoilaConfiguration.prelaunch_hook = _before_launch
     c.VoilaConfiguration.page_config_hook = _with_bundled_mathjax
     given = c.ServerApp.get("tornado_settings")
     c.ServerApp.tornado_settings = UPLOAD_LIMIT | (given if isinstance(given, dict) else {})
@@ -52,7 +52,9 @@ def configure(c: Config) -> Config:
     return c
 
 
-def _without_exercises(request: Any, notebook: Any, cwd: str) -> Any:
+def _before_launch(request: Any, notebook: Any, cwd: str) -> Any:
+    """Leave out the exercises, and set the cookie without which a closing page may not end its kernel."""
+    request.xsrf_token  # noqa: B018 - reading it sets the cookie
     notebook.cells = [cell for cell in notebook.cells if {LAB_ONLY, *EXERCISE_TAGS}.isdisjoint(tags(cell))]
     return notebook
 

@@ -51,6 +51,18 @@ def test_serve_runs_its_own_python_and_leaves_no_kernel(how, browser, tmp_path, 
         assert "Traceback" not in server.log()
 
 
+def test_leaving_a_page_ends_its_kernel(browser, tmp_path):
+    write_notebook(tmp_path / "index.ipynb", "print('ran')")
+    with voila_server(tmp_path) as server, open_voila(browser, server, "index.ipynb") as view:
+        (first,) = server.kernels()
+        view.page.reload()
+        view.wait_for_voila()
+        wait_until(lambda: not first.is_running(), "the first page's kernel to end", seconds=30)
+        assert len(server.kernels()) == 1
+        view.page.goto("about:blank")
+        wait_until(lambda: not server.kernels(), "the second page's kernel to end", seconds=30)
+
+
 def test_lab_keeps_a_students_work_and_leaves_no_kernel(tmp_path, awkward_home):
     folder = tmp_path / "my lessons"
     folder.mkdir()

@@ -50,10 +50,11 @@ def test_the_simulated_firm_dies_far_above_its_trough(widget):
 
 def test_three_shapes_and_jumps(widget):
     widget.load_preset("Rising spreads")
-    rising = curve(widget, "survival").y
-    assert (np.diff(rising) > 0).all()
+    rising = curve(widget, "survival")
+    assert (np.diff(rising.y) > 0).all()
     widget.set(jump_rate=0.8)
-    assert (curve(widget, "survival").y > 2 * rising).all()
+    jumping = curve(widget, "survival")
+    assert (jumping.y > 2 * np.interp(jumping.x, rising.x, rising.y)).all()
     widget.load_preset("Rising spreads")
     drag(widget, 3, 0.1)
     assert (np.diff(curve(widget, "survival").y) < 0).all()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import traitlets
 from infocredit_widgets import style_of
 from infocredit_widgets.base import (
     Axis,
@@ -234,3 +235,18 @@ def test_the_examples_in_the_docs(page):
             assert widget.error == ""
             assert_drawable(widget)
             assert assert_marks_show_the_model(widget)
+
+
+def test_controls_reach_the_page_only_with_their_opening_values(monkeypatch):
+    """A slider that the browser draws any earlier sends its stale value back, and undoes the link."""
+    on_arrival = []
+
+    class Watched(Ramp):
+        @traitlets.observe("children")
+        def arrived(self, change):
+            if change["new"]:
+                on_arrival.append((self.controls["slope"].value, self.controls["end"].value))
+
+    monkeypatch.setenv("QUERY_STRING", "ramp.slope=3")
+    Watched(link_name="ramp", end=4).close()
+    assert on_arrival == [(3, 4)]

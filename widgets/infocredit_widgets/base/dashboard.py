@@ -76,6 +76,8 @@ class Dashboard(ipw.VBox):
             self._opening = self._merge(self._start(preset), values)
             self._show(self._opening, fresh=True)
             self._follow_link()
+            # Last of all: Voilà may draw a slider before its later values arrive, and it would send the stale one back.
+            self.children = self._page.children
         except Exception:
             self.close()
             raise
@@ -245,7 +247,6 @@ class Dashboard(ipw.VBox):
             button.observe(self._tray_toggled, "value")
         self.controls |= ({"preset": page.preset} if self.presets else {}) | {"reset": page.reset}
         self.observe(lambda _: page.show_message(self.error, self.notice), ["error", "notice"])
-        self.children = page.children
 
     def _control_moved(self, name: str, change: dict[str, Any]) -> None:
         if self._syncing:
