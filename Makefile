@@ -2,7 +2,7 @@
 #   make run        the course in the browser (ARGS="--port 9000 --no-browser")
 #   make lab        your own copy of the lessons, in JupyterLab
 #   make test       the tests, in a real browser too (ARGS="-k leland")
-#   make test-all   and those that build environments, start a hub or run nbgrader (these need git and npm too)
+#   make test-all   and the slow ones: installs, a hub, nbgrader, every lesson in JupyterLab (these need git and npm)
 #   make lint       ruff and mypy
 #   make bench      speed against its yardsticks
 

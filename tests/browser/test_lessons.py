@@ -65,7 +65,9 @@ def test_lesson_is_a_finished_article_in_voila(name, in_voila):
         assert exercise.stub.source not in text
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize(
+    "name", [LESSONS[0], *(pytest.param(name, marks=pytest.mark.deployment) for name in LESSONS[1:])]
+)
 def test_lesson_runs_in_jupyterlab(name, in_lab):
     view = in_lab(f"{name}.ipynb")
     assert_a_control_moves_a_plot(view)
