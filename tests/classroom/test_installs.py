@@ -78,7 +78,7 @@ def test_an_installed_copy_serves_and_opens_lab(source, repository, scripts, bro
 
 def test_repo2docker_understands_the_binder_folder(repository):
     dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", repository)
-    assert "environment.py-3.12" in dockerfile
+    assert "environment-2epy-2d3-2e12" in dockerfile  # environment.py-3.12, as repo2docker escapes it
     assert "binder/requirements.txt" in dockerfile and "binder/postBuild" in dockerfile
 
 
