@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from importlib.metadata import version
 from pathlib import Path
 
 import psutil
@@ -128,5 +129,8 @@ def _write_lab_settings(config):
     settings.mkdir(parents=True)
     (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false", "checkForUpdates": false}')
     (settings / "themes.jupyterlab-settings").write_text('{"adaptive-theme": true}')
+    if version("jupyterlab").startswith("4.4."):  # it hides the cells that are out of sight, where no test finds them
+        (settings.parent / "notebook-extension").mkdir()
+        (settings.parent / "notebook-extension/tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     lab = {"expose_app_in_browser": True, "extension_manager": "readonly"}
     (config / "jupyter_server_config.json").write_text(json.dumps({"LabApp": lab}))
