@@ -17,7 +17,7 @@ from tests.browser_support import CURVE, NotebookPage, Server, chromium, voila_s
 
 from .report import Row, within
 
-ROUNDS = 3
+ROUNDS = 5
 BARE = """import bqplot as bq
 scales = {"x": bq.LinearScale(), "y": bq.LinearScale()}
 bq.Figure(marks=[bq.Lines(x=[0, 1], y=[0, 1], scales=scales)])"""

@@ -10,7 +10,8 @@ from tests.browser_support import NotebookPage, chromium, open_voila, voila_serv
 from .playback import MOVES
 from .report import Row, within
 
-ROUNDS = 5
+ROUNDS = 8
+FRAME_MS = 1000 / 60
 #: What to build, the slider to move, and how many times the yardstick it may take.
 CASES = [
     ("ManagerWidget()", "volatility", 1.5),
@@ -28,8 +29,8 @@ CASES = [
     ("MovingBarrierWidget(jump_rate=0.8)", "barrier_volatility", 3),
 ]
 
-_PRESS = """([handle, key]) => new Promise(done => {
-  let painted, timer;
+_PRESS = """([handle, key, delay]) => new Promise(done => {
+  let start, painted, timer;
   const observer = new MutationObserver(changes => {
     if (!changes.some(change => change.target.closest('.bqplot'))) return;
     requestAnimationFrame(() => setTimeout(() => { painted = performance.now(); }));
@@ -38,20 +39,28 @@ _PRESS = """([handle, key]) => new Promise(done => {
   });
   observer.observe(document.body, {subtree: true, attributeFilter: ['d']});
   timer = setTimeout(() => done(null), 10000);
-  const start = performance.now();
-  handle.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true, cancelable: true}));
+  requestAnimationFrame(() => setTimeout(() => {
+    start = performance.now();
+    handle.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true, cancelable: true}));
+  }, delay));
 })"""
 
 
 def repaint_times(view: NotebookPage) -> list[float]:
-    """The median seconds for the widget's slider and the yardstick's. They take turns, up and down again."""
+    """The median seconds for the widget's slider and the yardstick's. They take turns, up and down again.
+
+    The presses are spread evenly between two frames, as a student's are. At one fixed moment, every time would be a
+    whole number of frames, and a millisecond more or less could move a ratio by a half.
+    """
     view.wait_for_plots()
     handles = [view.page.locator(f".bench-{kind} .noUi-handle").element_handle() for kind in ("control", "yardstick")]
     times: list[list[float]] = [[], []]
-    for _ in range(ROUNDS):
+    for turn in range(ROUNDS):
         for handle, record in zip(handles, times, strict=True):
             keys = ["ArrowRight"] * MOVES + ["ArrowLeft"] * MOVES
-            record += [view.page.evaluate(_PRESS, [handle, key]) / 1e3 for key in keys]
+            for press, key in enumerate(keys):
+                delay = FRAME_MS * (press + turn / ROUNDS) / len(keys)
+                record.append(view.page.evaluate(_PRESS, [handle, key, delay]) / 1e3)
     return [median(record) for record in times]
 
 

@@ -8,6 +8,7 @@ import pytest
 import requests
 from browser_support import lab_server, open_voila, voila_server, wait_until, write_notebook
 from nbformat.v4 import new_code_cell, new_markdown_cell
+from playwright.sync_api import expect
 
 from infocredit.course.catalogue import course_files, lessons_folder
 
@@ -107,6 +108,20 @@ def test_no_output_of_a_cell_is_lost(in_voila):
     )
     view.root.get_by_text("two").wait_for()
     assert view.root.inner_text().split() == ["one", "two", "three", "four"]
+
+
+def test_maths_far_below_the_window_is_typeset_without_scrolling(in_voila):
+    filler = new_markdown_cell("A paragraph.\n\n" * 200)
+    view = in_voila(new_markdown_cell("$a^2$"), "print('ran')", filler, new_markdown_cell("$b^2$"))
+    expect(view.root.locator("mjx-container")).to_have_count(2, timeout=60_000)
+    assert view.raw_latex() == []
+
+
+def test_cells_that_wait_for_a_first_plot_are_shown_though_none_comes(in_voila):
+    view = in_voila(
+        "import ipywidgets; ipywidgets.Label('one').add_class('ic-widget')", "print('two')", "print('three')"
+    )
+    assert view.root.inner_text().split() == ["one", "two", "three"]
 
 
 def test_an_upload_over_tornados_limit_reaches_the_kernel(in_voila):

@@ -14,6 +14,8 @@ def same(a: Any, b: Any) -> bool:
     """Equality that also suits arrays, and objects that hold them."""
     if a is b:
         return True
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray) and a.dtype == b.dtype == float:
+        return a.shape == b.shape and a.tobytes() == b.tobytes()  # many times faster, and NaN equals itself
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return a is not None and b is not None and np.array_equal(a, b, equal_nan=True)
     try:

@@ -200,11 +200,14 @@ class Dashboard(ipw.VBox):
         before, self._state.values = self._state.values, dict(wanted)
         try:
             self._derive(before)
-            plots, sentence = self.make_plots(), self.describe()
-            self._page.draw(plots, sentence, refit)
+            plots = self.make_plots()
+            self._page.draw(plots, refit)
+            sentence = self.describe()  # while the browser is busy with the curves
         except Exception:
             self._state.values = before
+            self._page.draw(self.plots, refit=False)
             raise
+        self._page.say(sentence)
         self.plots, self.sentence, self.error, self.notice = plots, sentence, "", ""
         for name, control in self.controls.items():
             if name in self._settings and (when := self._settings[name].when):

@@ -80,7 +80,7 @@ class Page:
     def _fold(self, change: dict[str, Any]) -> None:
         self._drawer.children = self._folded if change["new"] else ()  # the browser builds them only when asked
 
-    def draw(self, plots: Mapping[str, Plot], sentence: str, refit: bool) -> None:
+    def draw(self, plots: Mapping[str, Plot], refit: bool) -> None:
         for name in plots:
             if name not in self.panels:
                 self.panels[name] = Panel(self._kit, self._attempt)
@@ -90,6 +90,8 @@ class Page:
             self.panels[name].draw(plot, frames[name], shared)
         self._legend.value = legend_html(shared.values())
         self._grid.children = tuple(self.panels[name].box for name in plots)
+
+    def say(self, sentence: str) -> None:
         self._sentence.value = escape(sentence)
 
     def show_message(self, error: str, notice: str) -> None:

@@ -112,6 +112,8 @@ class Slider(Setting):
         if isinstance(self.high, str):
             high = values[self.high]
         low, high = min(low, value), max(high, value)
+        if not moved and (low, high, step) == (control.min, control.max, control.step):
+            return
         # Widen, move, then narrow, in separate messages: the browser would clip the value to a stale range.
         control.min, control.max, control.step = min(low, control.min), max(high, control.max), step
         if moved:
