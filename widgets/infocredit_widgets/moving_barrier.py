@@ -49,6 +49,20 @@ def _simulated(widget: "MovingBarrierWidget") -> bool:
     return bool(widget["path"] == "simulated")
 
 
+class _Density(Line):
+    """A curve whose thin tails get no room on the axis."""
+
+    def extent(self) -> tuple[Array, Array]:
+        return self.x[self.y >= 0.01 * self.y.max()], self.y
+
+
+class _Landmark(Rules):
+    """A vertical line that the axis keeps in sight."""
+
+    def extent(self) -> tuple[Array, Array]:
+        return self.x, np.empty(0)
+
+
 class MovingBarrierWidget(TimelineWidget):
     """The D-investor's belief about a moving barrier, from reports that the student drags or from a simulated firm."""
 
@@ -217,14 +231,13 @@ class MovingBarrierWidget(TimelineWidget):
                 on_drag=self._dragged,
             ),
         ]
-        axis = self._roomy(self.value_axis, np.append(values, level), 0.1)
-        return self.time_plot("What the D-investor sees", axis, layers)
+        return self.time_plot("What the D-investor sees", self._axis_to_drag_in(np.append(values, level)), layers)
 
-    def _roomy(self, axis: Axis, places: Array, margin: float) -> Axis:
-        """An axis with a margin around some places. Its ends are round, so that they seldom move."""
+    def _axis_to_drag_in(self, places: Array) -> Axis:
+        """The value axis with a margin around some places. Its ends are round, so that they seldom move."""
         unit = _unit(self["base model"])
-        low, high = 4 * (places.min() / unit - margin), 4 * (places.max() / unit + margin)
-        return replace(axis, low=unit * math.floor(low) / 4, high=unit * math.ceil(high) / 4)
+        low, high = 4 * (places.min() / unit - 0.1), 4 * (places.max() / unit + 0.1)
+        return replace(self.value_axis, low=unit * math.floor(low) / 4, high=unit * math.ceil(high) / 4)
 
     def _barrier_plot(self) -> Plot:
         """The barrier has a density of its own on a report date; in between, the assets are unknown too."""
@@ -235,19 +248,19 @@ class MovingBarrierWidget(TimelineWidget):
             if knows_assets and (hidden := self.belief(watcher, date).hidden) is not None:
                 code = f"{watcher.model_code}.belief({watcher.observer!r}, scenario, {date!r}).hidden.density"
                 layers.append(
-                    Line(watcher.name, hidden.grid, hidden.density, watcher.style, fill=not layers, code=code)
+                    _Density(watcher.name, hidden.grid, hidden.density, watcher.style, fill=not layers, code=code)
                 )
         reports = scenario.value_at(np.append(0.0, self._dates()[self._dates() <= date]))
         if not date:
             start = apply_to_each("trend", self.model.trend, np.zeros(1))[0] if callable(self.model.trend) else 0.0
             layers.append(Line("Known at the start", [start, start], [0.0, 1.0], style_of(ic.DInvestor)))
-        layers += [Rules("Assets", reports[-1], PATH), Rules("Lowest report", reports.min(), GUIDE.but(width=1.6))]
+        layers += [
+            _Landmark("Assets", reports[-1], PATH),
+            _Landmark("Lowest report", reports.min(), GUIDE.but(width=1.6)),
+        ]
         if scenario.barrier is not None and self["reveal"]:
-            layers.append(Rules("Hidden barrier", np.interp(date, scenario.times, scenario.barrier), BARRIER))
-        marks = [layer.x for layer in layers if isinstance(layer, Rules)]
-        bulk = [layer.x[layer.y >= 0.01 * layer.y.max()] for layer in layers if isinstance(layer, Line)]
-        axis = self._roomy(Axis("Log barrier"), np.concatenate(marks + bulk), 0.02)
-        return Plot(f"The barrier, as believed at {years(date)}", axis, Axis("Density", low=0.0), layers)
+            layers.append(_Landmark("Hidden barrier", np.interp(date, scenario.times, scenario.barrier), BARRIER))
+        return Plot(f"The barrier, as believed at {years(date)}", Axis("Log barrier"), Axis("Density", low=0.0), layers)
 
     def describe(self) -> str:
         belief, t, maturity = self.belief(self.watchers()[0]), self["t"], self["maturity"]
