@@ -30,6 +30,7 @@ _EVERY_CELL_SHOWN = """() => [...document.querySelectorAll('[cell-index]')].ever
   const silent = cell.querySelector('.jp-mod-noOutputs, .jp-MarkdownCell') || !cell.querySelector('.jp-CodeCell');
   return areas.length > 0 && (silent || areas.every(area => area.querySelector('.jp-OutputArea-output')));
 })"""
+_TEXT_TYPESET = f"() => ![...document.querySelectorAll('.jp-MarkdownOutput')].flatMap({_RAW_LATEX}).length"
 _QUIET = """([root, quiet, longest]) => new Promise(done => {
   const finish = () => { observer.disconnect(); done(); };
   let timer = setTimeout(finish, quiet);
@@ -62,6 +63,8 @@ class NotebookPage:
         """Wait until every cell has run and every widget is drawn."""
         self.page.wait_for_selector("#rendered_cells", state="visible")
         self.page.wait_for_function(_EVERY_CELL_SHOWN)
+        with contextlib.suppress(Error):  # maths below the window comes last; `raw_latex` names any that never does
+            self.page.wait_for_function(_TEXT_TYPESET, polling=200, timeout=30_000)
         self._wait_for_outputs()
 
     def run_all(self):
