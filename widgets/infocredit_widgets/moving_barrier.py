@@ -144,7 +144,7 @@ class MovingBarrierWidget(TimelineWidget):
         return max(round(a_year * self["maturity"]), 16) + 1
 
     def tenor_count(self) -> int:
-        return 40 if self._jumping else 60
+        return 30 if self._jumping else 50
 
     def longest_tenor(self) -> float:
         return 1.0 if callable(self.model.trend) else 5.0

@@ -21,6 +21,7 @@ _FILTER, _AHEAD = range(2)
 _SHORT = 0.01  # years, within which too few of a cloud's particles default
 _PAIRS = 250_000  # of a particle and a date, evaluated at once
 _MOST_LEGS_KEPT = 30_000
+_BATCH = 4_000  # legs
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class ParticleOutlook:
             yield from self.memory[max(self.memory)]
             return
         rounds, count = [], 0
-        for legs in walk(self.gap, self.jumps, deepcopy(self.cloud), end, self._draws(), stop=False):
+        for legs in _batched(walk(self.gap, self.jumps, deepcopy(self.cloud), end, self._draws(), stop=False)):
             yield legs
             if (count := count + legs.who.size) <= _MOST_LEGS_KEPT:
                 rounds.append(legs)
@@ -95,7 +96,7 @@ class ParticleOutlook:
         sums = np.full((len(formulas), dates.size * ISLANDS), -1e300)
         for legs in self._legs(float(dates[-1])):
             firsts, lasts = np.searchsorted(dates, legs.starts), np.searchsorted(dates, legs.ends)
-            drifts, block = legs.shifts / legs.variances, max(_PAIRS // legs.who.size, 1)
+            drifts, block = legs.shifts / legs.variances, max(_PAIRS // min(legs.who.size, size * ISLANDS), 1)
             for low in range(firsts.min(), lasts.max(), block):
                 first = np.maximum(firsts, low)
                 counts = np.maximum(np.minimum(lasts, low + block) - first, 0)
@@ -106,6 +107,16 @@ class ParticleOutlook:
                     logs = formula(dates[date] - legs.starts[leg], legs.gaps[leg], drifts[leg], 1.0)
                     _add_logs(total, cell, logs + legs.log_weights[leg])
         return sums.reshape(len(formulas), -1, ISLANDS)[:, repeats]
+
+
+def _batched(rounds: Iterator[Legs]) -> Iterator[Legs]:
+    """Join small rounds. A walk ends in many, which would cost more in calls than in arithmetic."""
+    for first in rounds:
+        batch, count = [first], first.who.size
+        while count < _BATCH and (legs := next(rounds, None)):
+            batch.append(legs)
+            count += legs.who.size
+        yield Legs(*map(np.concatenate, zip(*batch, strict=True)))
 
 
 def _add_logs(total: Floats, cell: np.ndarray, logs: Floats) -> None:
