@@ -36,7 +36,7 @@ class Panels(NamedTuple):
 
         powers = _TO_POWERS @ self.coefficients[0].T / np.diff(self.edges) ** np.arange(_ORDER)[:, None]
         pieces = PPoly.construct_fast(np.ascontiguousarray(powers[::-1]), self.edges)
-        return lambda x: pieces(np.clip(x, self.edges[0], self.edges[-1]))
+        return lambda x: pieces(np.minimum(np.maximum(x, self.edges[0]), self.edges[-1]))
 
     def samples(self, tolerance: float) -> tuple[Floats, Floats]:
         """A grid so fine that straight lines on it err by about `tolerance`, and each function's values on it."""

@@ -32,20 +32,23 @@ def gauss_panels(
     Each is cut into equal `pieces`, and again at the shared `breaks` and at `own[i]`: wherever the integrand has a
     kink or changes its scale. An empty interval gets no nodes.
     """
-    start, end = (np.asarray(ends, dtype=float).reshape(-1, 1) for ends in np.broadcast_arrays(low, high))
-    end = np.maximum(start, end)
-    shared = np.asarray(breaks, dtype=float)
-    shared = shared[(shared > start.min(initial=np.inf)) & (shared < end.max(initial=-np.inf))]
-    cuts = [start + (end - start) * (np.arange(pieces) / pieces), end, np.broadcast_to(shared, (end.size, shared.size))]
+    end = np.maximum(low, high, dtype=float).reshape(-1, 1)
+    start, shared = np.asarray(low, dtype=float).reshape(-1, 1), np.asarray(breaks, dtype=float).ravel()
+    if shared.size:
+        shared = shared[(shared > start.min(initial=np.inf)) & (shared < end.max(initial=-np.inf))]
+    last = pieces + shared.size
+    edges = np.empty((end.size, last + 1 + (0 if own is None else own.shape[1])))
+    edges[:, :pieces] = start + (end - start) * (np.arange(pieces) / pieces)
+    edges[:, pieces:last], edges[:, last : last + 1] = shared, end
     if own is not None:
-        cuts.append(own)
-    edges = np.minimum(np.maximum(np.concatenate(cuts, axis=1), start), end)
+        edges[:, last + 1 :] = own
+    edges = np.minimum(np.maximum(edges, start), end)
     edges.sort(axis=1)
-    widths = np.diff(edges, axis=1)
-    row, panel = np.nonzero(widths > 0)
-    nodes, weights = unit_gauss(order)
-    width = widths[row, panel][:, None]
-    return Rule(np.repeat(row, order), (edges[row, panel][:, None] + width * nodes).ravel(), (width * weights).ravel())
+    widths = edges[:, 1:] - edges[:, :-1]
+    used, (nodes, weights) = widths > 0, unit_gauss(order)
+    left, width = edges[:, :-1][used][:, None], widths[used][:, None]
+    row = np.arange(end.size).repeat(order * used.sum(axis=1))
+    return Rule(row, (left + width * nodes).ravel(), (width * weights).ravel())
 
 
 def row_sums(row: Indices, terms: Floats, rows: int) -> Floats:
@@ -62,5 +65,7 @@ def log_sum(logs: Floats, axis: int = -1) -> Floats:
 
 def divide(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
     """A ratio that is 0 where the denominator is not positive."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float))
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)
+    top, bottom = np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float)
+    if (positive := bottom > 0).all():  # a masked division is several times slower
+        return np.asarray(top / bottom)
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=positive)
