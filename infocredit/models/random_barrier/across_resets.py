@@ -31,9 +31,17 @@ class Arrivals(NamedTuple):
 
 
 def next_arrivals(
-    knowledge: Knowledge, states: Indices, resolution: Resolution, breaks: Floats, shifts: Floats | None = None
+    knowledge: Knowledge,
+    states: Indices,
+    resolution: Resolution,
+    breaks: Floats,
+    shifts: Floats | None = None,
+    skip_below: float = 0.0,
 ) -> Arrivals:
-    """Gauss nodes for the next reset, cut at the log values `breaks`, moved up by each row's shift."""
+    """Gauss nodes for the next reset, cut at the log values `breaks`, moved up by each row's shift.
+
+    A minimum is left out if its share of the chance of reaching the reset is under `skip_below`.
+    """
     firm, period = knowledge.firm, knowledge.period + 1
     spans = firm.starts[period] - knowledge.seen[states]
     # The end value is at least the minimum, so a cliff in the one is a kink in the other.
@@ -41,6 +49,9 @@ def next_arrivals(
     lows = knowledge.lows(states, spans, resolution, cliffs)
     ranks, weights = knowledge.rank(lows.level), lows.weights()
     keep = (ranks > 0) & (weights > 0)
+    if skip_below:
+        stakes = weights * knowledge.passing(ranks)
+        keep &= stakes >= skip_below * lows.total(stakes)[lows.row]
     lows, ranks, weights = lows.only(keep), ranks[keep], weights[keep]
     if shifts is None:
         node, values, shares = lows.end_values(resolution, breaks)

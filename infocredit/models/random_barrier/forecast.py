@@ -140,7 +140,7 @@ class _Outlook:
         result[~by_table] = self.to_dates(states[~by_table], np.full((~by_table).sum(), date))
         if by_table.any():
             table = tables.survival_table(known, date)
-            for chunk in _chunks(np.flatnonzero(by_table), 96):
+            for chunk in _chunks(np.flatnonzero(by_table), 256):
                 result[chunk] = table.mean_from(known, states[chunk])
         return result
 

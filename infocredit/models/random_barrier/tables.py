@@ -86,7 +86,8 @@ class Table:
 
     def mean_from(self, knowledge: Knowledge, states: Indices, resolution: Resolution = QUICK) -> Floats:
         """The mean of G from states in the period before this table's."""
-        row, ranks, values, weights = next_arrivals(knowledge, states, resolution, self.edges)
+        negligible = resolution.tolerance / 100
+        row, ranks, values, weights = next_arrivals(knowledge, states, resolution, self.edges, skip_below=negligible)
         order = resolution.order  # a panel's nodes share their rank, so it is looked up once
         chances = self(ranks[::order, None], values.reshape(-1, order)).ravel()
         return row_sums(row, weights * chances, states.size)
