@@ -54,7 +54,7 @@ def _require_within(name: str, value: float, bounds: dict[str, float | None]) ->
 
 def number(name: str, given: Any, **bounds: float | None) -> float:
     """Return one finite float within the bounds of `numbers`."""
-    if not isinstance(given, float):
+    if not (isinstance(given, float) or (type(given) is int and abs(given) < 2**53)):
         array = numbers(name, given)
         if array.ndim:
             raise TypeError(f"{name} must be a single number, got {reprlib.repr(given)}")

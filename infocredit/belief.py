@@ -101,7 +101,7 @@ class Belief:
     def _log_survival(self, dates: Floats) -> Floats:
         if self._forecast is None or not dates.size:
             return np.full(dates.shape, -math.inf)
-        order = np.argsort(dates, axis=None, kind="stable")
+        order = dates.argsort(axis=None, kind="stable")
         ascending = dates.ravel()[order]
         logs = np.where(ascending > self.t, self._forecast.log_survival(ascending[None, :])[0], 0.0)
         result = np.empty(dates.size)
@@ -116,9 +116,10 @@ class Belief:
 def checked_maturities(maturity: ArrayLike, t: float) -> Floats:
     """Dates on or after t; those within rounding of t become t."""
     dates = numbers("maturity", maturity, at_most=t + MAX_YEARS)
-    if dates.min(initial=t) < t - DATE_TOLERANCE:
-        raise ValueError(f"maturity must be a date on or after t = {t:.12g}, got {dates.min():.12g}")
-    return np.where(dates > t + DATE_TOLERANCE, dates, t)
+    first = dates.min(initial=math.inf)
+    if first < t - DATE_TOLERANCE:
+        raise ValueError(f"maturity must be a date on or after t = {t:.12g}, got {first:.12g}")
+    return dates if first > t + DATE_TOLERANCE else np.where(dates > t + DATE_TOLERANCE, dates, t)
 
 
 def _as_given(result: Floats) -> Any:

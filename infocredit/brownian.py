@@ -46,7 +46,7 @@ def _in_deviations(span: Numbers, gap: Numbers, drift: Numbers, volatility: floa
 
 def _default(centre: Floats, half: Floats) -> Floats:
     tilt = -2 * centre * half
-    if np.max(tilt, initial=0.0) < 100:  # nothing overflows, so the slow logarithm can be spared
+    if (tilt < 100).all():  # nothing overflows, so the slow logarithm can be spared
         return ndtr(-centre - half) + np.exp(tilt) * ndtr(centre - half)
     return ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) + tilt, 0.0))
 

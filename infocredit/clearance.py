@@ -93,9 +93,9 @@ class Clearance:
     ) -> Floats:
         """ln E[chance(X)·bridge(X)] for each of several normal laws; each bridge rises over its own of `layers`."""
         mode, low, high = self.window(means, deviation, _REACH)
-        inner = np.broadcast_to(self.edges[1:-1], (means.size, self.edges.size - 2))
-        breaks = np.column_stack([inner, 3 * layers, 12 * layers]) - mode[:, None]
-        row, offset, weights = gauss_panels(low, high, 10, pieces=3, own=breaks)
+        breaks = np.empty((means.size, self.edges.size))
+        breaks[:, :-2], breaks[:, -2], breaks[:, -1] = self.edges[1:-1], 3 * layers, 12 * layers
+        row, offset, weights = gauss_panels(low, high, 10, pieces=3, own=breaks - mode[:, None])
         # Measured from the mode, so that no two large numbers cancel.
         heights, pull = mode[row] + offset, (mode - means) / deviation
         steps = offset / deviation
@@ -114,11 +114,13 @@ class Clearance:
         counts = table >= table.max(axis=1, keepdims=True) - reach**2 / 2 - 4
         padded = np.concatenate([[0.0], heights, [math.inf]])
         below, above = padded[counts.argmax(axis=1)], padded[heights.size + 1 - counts[:, ::-1].argmax(axis=1)]
-        # A mean far below zero squeezes it under the whole table, where it is x·exp(−x/scale).
-        scale = deviation**2 / np.maximum(-means, deviation)
-        squeezed = (means < 0) & (table[:, 0] >= table[:, 1])
-        above = np.where(squeezed, np.minimum(above, (reach**2 / 2 + 8) * scale), above)
-        mode = np.clip(np.where(squeezed, scale, mode), below, above)
+        if means.min() < 0:
+            # A mean far below zero squeezes it under the whole table, where it is x·exp(−x/scale).
+            scale = deviation**2 / np.maximum(-means, deviation)
+            squeezed = (means < 0) & (table[:, 0] >= table[:, 1])
+            above = np.where(squeezed, np.minimum(above, (reach**2 / 2 + 8) * scale), above)
+            mode = np.where(squeezed, scale, mode)
+        mode = np.minimum(np.maximum(mode, below), above)
         return mode, np.maximum(below - mode, -reach * deviation), np.minimum(above - mode, (reach + 0.5) * deviation)
 
     def _mode(self, means: Floats, deviation: float) -> Floats:
@@ -134,7 +136,7 @@ class Clearance:
         inside = np.interp(np.arange(5, 5 * panels + 1) / 5, np.arange(panels + 1), self.edges)
         heights = np.concatenate([inside[0] * 2.0 ** np.arange(-24, 0), inside, inside[-1] * np.array([2, 1e3, 1e6])])
         logs = self.log(heights)
-        slopes = np.maximum(np.diff(logs) / np.maximum(np.diff(heights), _SMALLEST), 0.0)
+        slopes = np.maximum((logs[1:] - logs[:-1]) / np.maximum(heights[1:] - heights[:-1], _SMALLEST), 0.0)
         return heights, logs, np.maximum.accumulate(slopes[::-1])[::-1]
 
     @classmethod
@@ -146,8 +148,8 @@ class Clearance:
         panels = fit_panels(smooth_part, _edges(layer, top), _TOLERANCE / _LARGE_LOG, floor=_LARGE_LOG, depth=8, most=8)
         curve, top = panels.curve(), panels.edges[-1]
         # Beyond the top the logarithm runs on along its last chord, unless it has levelled off.
-        rise = float(np.diff(curve(np.array([0.99 * top, top])))[0])
-        if rise < 1e-7:
+        before, last = curve(np.array([0.99 * top, top])).tolist()
+        if (rise := last - before) < 1e-7:
             return cls(layer, panels.edges, curve)
         return cls(layer, panels.edges, lambda y: curve(y) + rise / (0.01 * top) * np.maximum(y - top, 0.0))
 

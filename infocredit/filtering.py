@@ -16,7 +16,7 @@ from infocredit import brownian
 from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.clearance import Bridges, Clearance, safe_height, straight_bridges
 from infocredit.forecast import HIDDEN_POINTS, Forecast
-from infocredit.quadrature import gauss_panels, log_sum
+from infocredit.quadrature import gauss_interval, log_sum
 
 State = TypeVar("State")
 
@@ -84,28 +84,30 @@ class KilledDensity:
         mode, low, high = self._window(reach)
         return mode + low, mode + high
 
-    def on_grid(self) -> tuple[Floats, Floats]:
-        """Heights to plot, and the density there given survival."""
+    def on_grid(self, mixture: "Mixture | None" = None) -> tuple[Floats, Floats]:
+        """Heights to plot, and the density there given survival. A fine `mixture` at hand saves making one."""
         low, high = self.window(5.0)
         heights = np.linspace(low if low > high / 20 else 0.0, high, HIDDEN_POINTS)
-        density = np.exp(self.log(heights) - self.mixture(0.0, fine=True).log_mass)
+        density = np.exp(self.log(heights) - (mixture or self.mixture(0.0, fine=True)).log_mass)
         return heights, np.where(heights > 0, density, 0.0)
 
     def mixture(self, drift: float, *, fine: bool) -> "Mixture":
         """f as weighted points, close enough together for Ψ with this `drift` over any span."""
         if not self.variance:
             return Mixture(np.array([self.mean]), np.zeros(1), 0.0, 0.0, 0.0)
-        mode, low, high = self._window(9.0)
+        mode, low, high = self._whole_window
         first, last = mode + low, mode + high
         # Over a short span, Ψ rises within √span of zero; under a strong drift it has a cliff that widens like √height.
         smallest = min(self.clearance.layer, last / 30) * (1e-4 if fine else 2e-3)
         ratio = 2.5 if fine else 3.0
         graded = smallest * ratio ** np.arange(math.log(last / smallest, ratio))
         cliffs = min(int((math.sqrt(last) - math.sqrt(first)) * math.sqrt(max(-drift, 0.0)) / 1.5), 300)
-        breaks = [graded, np.linspace(math.sqrt(first), math.sqrt(last), cliffs + 2)[1:-1] ** 2]
+        breaks = [graded]
+        if cliffs:
+            breaks.append(np.linspace(math.sqrt(first), math.sqrt(last), cliffs + 2)[1:-1] ** 2)
         if fine or self.clearance.edges.size > 12:
             breaks.append(self.clearance.edges)
-        _, offsets, weights = gauss_panels(low, high, 8 if fine else 6, pieces=7, breaks=np.concatenate(breaks) - mode)
+        offsets, weights = gauss_interval(low, high, 8 if fine else 6, 7, np.concatenate(breaks) - mode)
         heights, steps, pull = mode + offsets, offsets / self._deviation, (mode - self.mean) / self._deviation
         logs = np.log(weights) + self.clearance.log(heights) - steps * (steps / 2 + pull)
         logs -= (largest := logs.max())
@@ -118,6 +120,10 @@ class KilledDensity:
     @property
     def _deviation(self) -> float:
         return math.sqrt(self.variance)
+
+    @cached_property
+    def _whole_window(self) -> tuple[float, float, float]:
+        return self._window(9.0)
 
     def _window(self, reach: float) -> tuple[float, float, float]:
         mode, low, high = self.clearance.window(np.array([self.mean]), self._deviation, reach)
@@ -155,7 +161,7 @@ class Mixture:
         return result
 
     def _blocks(self, spans: Floats, drift: Floats | float) -> Iterator[tuple[np.ndarray, Floats, Floats]]:
-        long_enough, drifts = np.flatnonzero(spans > self.shortest), np.broadcast_to(drift, spans.shape)
+        long_enough, drifts = (spans > self.shortest).nonzero()[0], np.full(spans.size, drift)
         for first in range(0, long_enough.size, _BLOCK):
             rows = long_enough[first : first + _BLOCK]
             yield rows, spans[rows, None], drifts[rows, None]
@@ -199,7 +205,7 @@ class SinceLastReport(Forecast):
         self.times = times
         latest = np.searchsorted(reports, times + DATE_TOLERANCE, side="right") - 1
         #: Which of the reports some date looks back to, and the rows of the dates that do.
-        self.used, firsts = np.unique(latest, return_index=True)
+        self.used, firsts = np.unique(latest, return_index=True) if times.size > 1 else (latest, np.zeros(1, int))
         self.rows = [slice(*ends) for ends in zip(firsts, [*firsts[1:], times.size], strict=True)]
         self.seen = reports[latest]
         self.unseen = np.where(times - self.seen > DATE_TOLERANCE, times - self.seen, 0.0)
@@ -211,10 +217,10 @@ class SinceLastReport(Forecast):
     def log_survival(self, maturities: Floats) -> Floats:
         ahead = np.maximum(maturities - self.times[:, None], 0.0)
         to_maturity = np.where(ahead > 0, maturities - self.seen[:, None], self.unseen[:, None])
-        logs = np.column_stack([self.unseen, np.maximum(to_maturity, 0.0)])
+        logs = np.concatenate([self.unseen[:, None], np.maximum(to_maturity, 0.0)], axis=1)
         for rows, outlook in zip(self.rows, self.outlooks(), strict=True):
-            spans, index = np.unique(logs[rows], return_inverse=True)
-            logs[rows] = outlook.log_survival(spans)[index].reshape(-1, logs.shape[1])
+            spans = np.unique(logs[rows])
+            logs[rows] = outlook.log_survival(spans)[spans.searchsorted(logs[rows])]
         return logs[:, 1:] - logs[:, :1]
 
     def intensity(self) -> Floats:

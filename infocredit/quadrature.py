@@ -51,6 +51,16 @@ def gauss_panels(
     return Rule(row, (left + width * nodes).ravel(), (width * weights).ravel())
 
 
+def gauss_interval(low: float, high: float, order: int, pieces: int, breaks: Floats) -> tuple[Floats, Floats]:
+    """The nodes and weights of `gauss_panels` for one interval, at a third of its cost."""
+    even = low + (high - low) * (np.arange(pieces) / pieces)
+    edges = np.concatenate([even, breaks[(breaks > low) & (breaks < high)], [high]])
+    edges.sort()
+    widths, (nodes, weights) = edges[1:] - edges[:-1], unit_gauss(order)
+    left, width = edges[:-1][widths > 0, None], widths[widths > 0, None]
+    return (left + width * nodes).ravel(), (width * weights).ravel()
+
+
 def row_sums(row: Indices, terms: Floats, rows: int) -> Floats:
     """Add up the terms of each row."""
     return np.bincount(row, terms, rows).astype(float, copy=False)
@@ -60,7 +70,7 @@ def log_sum(logs: Floats, axis: int = -1) -> Floats:
     """ln Σ exp along an axis, and at least −1e300. On small arrays scipy's logsumexp is much slower."""
     logs = np.maximum(logs, -1e300)
     largest = logs.max(axis=axis, keepdims=True)
-    return np.squeeze(largest, axis) + np.log(np.exp(logs - largest).sum(axis=axis))
+    return largest.squeeze(axis) + np.log(np.exp(logs - largest).sum(axis=axis))
 
 
 def divide(numerator: ArrayLike, denominator: ArrayLike) -> Floats:

@@ -100,6 +100,11 @@ class Scenario:
             )
         return inside
 
+    def _date(self, name: str, given: Any) -> float:
+        """The same for one date."""
+        date = number(name, given)
+        return abs(date) if 0 <= date <= self.horizon else float(self._dates(name, date))
+
     def __repr__(self) -> str:
         if self.times.size > 20:
             return f"<Scenario of {self.times.size} points to {self.horizon:g}, default_time={self.default_time}>"

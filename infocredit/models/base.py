@@ -47,7 +47,7 @@ class Model(Immutable, ABC):
         """What `observer` believes on the date `t` of `scenario`."""
         default_time = self.default_time(scenario)
         self._check_observer(observer, scenario)
-        date = float(scenario._dates("t", number("t", t)))
+        date = scenario._date("t", t)
         if date >= default_time - DATE_TOLERANCE:
             return Belief(date, None)
         return Belief(date, self._forecast(observer, scenario, np.array([date]), fine=True), self._atoms)

@@ -48,7 +48,7 @@ class BlackCox(GeometricModel):
         if isinstance(observer, Noisy):
             return noisy_forecast(self._log_drift, self.volatility, self.barrier, observer, scenario, times, fine)
         seen = observer.last_seen(times)
-        gaps = log_gaps(scenario.value_at(seen), self.barrier)
+        gaps = log_gaps(np.interp(seen, scenario.times, scenario.values), self.barrier)
         return KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, times, seen, gaps)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:

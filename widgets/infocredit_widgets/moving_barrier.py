@@ -102,12 +102,16 @@ class MovingBarrierWidget(TimelineWidget):
     def model_changes(self, base: ic.MovingBarrier, moved: frozenset[str]) -> dict[str, Any]:
         changes = super().model_changes(base, moved)
         if moved & _JUMP_SETTINGS and (base.jumps or self["jump_rate"]):
-            from scipy import stats  # slow to import, and needed only with jumps
-
-            law = stats.expon(scale=self["jump_size"]) if "jump_size" in moved or not base.jumps else base.jumps.size
+            law = self._exponential_law() if "jump_size" in moved or not base.jumps else base.jumps.size
             jumps = base.jumps or ic.Jumps(0.0, law, 1.0, particles=PARTICLES, seed=PARTICLE_SEED)
             changes["jumps"] = jumps.replace(rate=self["jump_rate"], size=law, ramp=self["ramp"])
         return changes
+
+    @computed
+    def _exponential_law(self) -> Any:
+        from scipy import stats  # slow to import, and needed only with jumps
+
+        return stats.expon(scale=self["jump_size"])
 
     def setup_code(self) -> list[str]:
         lines, trend = super().setup_code(), self.model.trend

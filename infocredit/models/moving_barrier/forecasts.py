@@ -76,7 +76,8 @@ class DensityForecast(SinceLastReport):
             density = curved.carried_freely(self._gap, density, date, date + unseen)
         if not density.variance:
             return None
-        return as_hidden(*density.on_grid(), self._gap.volatility, None if unseen else self._value)
+        mixture = None if unseen or self._gap.straight_drift is None else self._straight[0].mixture
+        return as_hidden(*density.on_grid(mixture), self._gap.volatility, None if unseen else self._value)
 
     @cached_property
     def _straight(self) -> list[StraightOutlook]:

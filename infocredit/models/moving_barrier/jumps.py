@@ -1,6 +1,9 @@
 """Sudden rises of the barrier."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +52,16 @@ class Jumps(Immutable):
                 f"jumps at rate={self.rate:g} over a horizon or maturity of {years:g} years number "
                 f"{self.rate * years:,.0f}; the limit is {MAX_JUMPS:,}"
             )
+
+    @cached_property
+    def _size_at(self) -> Callable[[Floats], Floats]:
+        """The quantile function of `size`. A walk calls it so often that scipy's checks would take a fifth of it."""
+        from scipy import stats  # slow to import, but `size` has come from it
+
+        if type(self.size.dist) is not type(stats.expon):
+            return self.size.ppf
+        least, median = self.size.ppf([0.0, 0.5]).tolist()
+        return lambda ranks: least - (median - least) / math.log(2) * np.log1p(-ranks)
 
     def _draw(self, horizon: float, seed: int) -> tuple[Floats, Floats]:
         """The dates and sizes of one history's jumps. A higher rate brings the same jumps sooner."""

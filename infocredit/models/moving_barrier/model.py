@@ -162,4 +162,4 @@ def _report_dates(observer: Observer, scenario: Scenario, until: float) -> Float
             f"the CInvestor takes each of the scenario's {dates.size:,} points so far for a report; the limit is "
             f"{MAX_REPORTS:,}: simulate with fewer steps_per_year"
         )
-    return dates[np.diff(dates, prepend=-1.0) > DATE_TOLERANCE]
+    return dates[dates - np.concatenate([[-1.0], dates[:-1]]) > DATE_TOLERANCE]

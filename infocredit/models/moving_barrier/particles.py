@@ -66,14 +66,18 @@ class Draws:
 
     def __init__(self, count: int, *seed: int) -> None:
         self._random, self._calls = np.random.default_rng(seed), 0
-        self._island, self._rank = np.divmod(np.arange(count), count // ISLANDS)
+        self._island = np.arange(ISLANDS).repeat(count // ISLANDS)
+        self._rank = np.arange(count, dtype=float) - self._island * (count // ISLANDS)
 
     def shifts(self) -> Floats:
         return self._random.random(ISLANDS)
 
     def __call__(self, who: Indices) -> Floats:
-        points = self._rank[who] * _STRIDES[self._calls % _STRIDES.size] + self.shifts()[self._island[who]]
+        stride, shifts = _STRIDES[self._calls % _STRIDES.size], self.shifts()
         self._calls += 1
+        if not who.size:
+            return np.empty(0)
+        points = self._rank[who] * stride + shifts[self._island[who]]
         # Folding the lattice like a tent makes a smooth integrand periodic.
         return np.minimum(np.maximum(np.abs(2 * (points - np.floor(points)) - 1), 1e-16), 1 - 1e-16)
 
@@ -122,17 +126,20 @@ def walk(
         shifts = gains - slope * spans - (gap.level(ends) - gap.level(starts))
         yield Legs(who, starts, ends, gaps, cloud.log_weights[who], shifts, variances)
         if not stop:
+            going_on = (ends <= end).nonzero()[0]
+            if not going_on.size:
+                break
             who, ends, spans, gaps, shifts, variances = (
-                a[ends <= end] for a in (who, ends, spans, gaps, shifts, variances)
+                a[going_on] for a in (who, ends, spans, gaps, shifts, variances)
             )
         _move(cloud, who, gaps + shifts, np.sqrt(variances), spans, draws(who))
         now[who] = ends
-        rows, slots = np.nonzero(cloud.ramp_ends[who] <= ends[:, None])
+        rows, slots = np.nonzero(cloud.ramp_ends.take(who, axis=0) <= ends[:, None])
         cloud.ramp_ends[who[rows], slots], cloud.ramp_slopes[who[rows], slots] = math.inf, 0.0
         jumping = who[arrivals[who] <= ends]
         quantiles = draws(jumping)
         if jumping.size:
-            sizes = np.clip(jumps.size.ppf(quantiles) / gap.volatility, -LARGEST, LARGEST)
+            sizes = np.minimum(np.maximum(jumps._size_at(quantiles) / gap.volatility, -LARGEST), LARGEST)
             _start_ramps(cloud, jumping, now[jumping] + jumps.ramp, sizes / jumps.ramp)
         arrivals[jumping] -= np.log(draws(jumping)) / jumps.rate
         who = who[ends < end] if stop else who
@@ -148,19 +155,21 @@ def _running(cloud: Cloud, who: Indices) -> tuple[Floats, Floats]:
 
 
 def _move(cloud: Cloud, who: Indices, means: Floats, deviations: Floats, spans: Floats, uniforms: Floats) -> None:
-    log_above = log_ndtr(means / deviations)
-    # Far below zero the draw cancels against the mean; what is left there is an exponential tail.
-    tail = -np.log(uniforms) * deviations**2 / np.maximum(-means, deviations)
-    drawn = means - deviations * ndtri_exp(np.minimum(np.log(uniforms) + log_above, -1e-17))
-    gaps = np.maximum(np.where(means < -100 * deviations, tail, drawn), 1e-100)
+    log_above, log_uniforms = log_ndtr(means / deviations), np.log(uniforms)
+    drawn = means - deviations * ndtri_exp(np.minimum(log_uniforms + log_above, -1e-17))
+    if (far := means < -100 * deviations).any():
+        # Far below zero the draw cancels against the mean; what is left there is an exponential tail.
+        drawn[far] = log_uniforms[far] * deviations[far] ** 2 / means[far]
+    gaps = np.maximum(drawn, 1e-100)
     log_bridge = brownian.safe_log(brownian.bridge_survival(cloud.gaps[who], gaps, spans))
     cloud.log_weights[who] = np.maximum(cloud.log_weights[who] + log_above + log_bridge, _LOWEST_LOG)
     cloud.gaps[who] = gaps
 
 
 def _start_ramps(cloud: Cloud, who: Indices, ends: Floats, slopes: Floats) -> None:
-    if np.isfinite(cloud.ramp_ends[who]).all(axis=1).any():
+    free = cloud.ramp_ends.take(who, axis=0).argmax(axis=1)
+    if (full := cloud.ramp_ends[who, free] < math.inf).any():
+        free[full] = cloud.ramp_ends.shape[1]
         cloud.ramp_ends = np.column_stack([cloud.ramp_ends, np.full(cloud.gaps.size, math.inf)])
         cloud.ramp_slopes = np.column_stack([cloud.ramp_slopes, np.zeros(cloud.gaps.size)])
-    free = cloud.ramp_ends[who].argmax(axis=1)
     cloud.ramp_ends[who, free], cloud.ramp_slopes[who, free] = ends, slopes

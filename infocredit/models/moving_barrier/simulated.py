@@ -184,8 +184,9 @@ class ParticleForecast(SinceLastReport):
         deviation = max(math.sqrt(weights @ np.square(cloud.gaps - mean)), 1e-9 * mean)
         heights = np.linspace(max(mean - 6 * deviation, 0.0), mean + 6 * deviation, HIDDEN_POINTS)
         masses, edges = np.histogram(cloud.gaps, heights, weights=weights)
-        centres, width = (edges[1:] + edges[:-1]) / 2, 0.8 * deviation * weights.size**-0.2
-        density = np.exp(brownian.log_killed_density(1.0, centres, heights[:, None], 0.0, width)) @ masses
+        centres, width = (edges[1:] + edges[:-1])[masses > 0] / 2, 0.8 * deviation * weights.size**-0.2
+        bells = np.exp(-0.5 * np.minimum(np.square((heights[:, None] - centres) / width), 200.0))
+        density = (bells * brownian.bridge_survival(centres, heights[:, None], width**2)) @ masses[masses > 0]
         density /= max(density.sum() * (heights[1] - heights[0]), 1e-300)
         value = None if self.unseen[0] else float(self._values[self.used[0]])
         return as_hidden(heights, density, outlook.gap.volatility, value)

@@ -54,7 +54,7 @@ def _usual_height(values: Array) -> float:
 def _data_range(axis: Axis, columns: list[Array]) -> Limits | None:
     lows, highs = [], []
     for column in columns:
-        values = column[np.isfinite(column) & (column > 0 if axis.log else True)]
+        values = column[np.isfinite(column) & (column > 0) if axis.log else np.isfinite(column)]
         if values.size:
             lows.append(values.min())
             highs.append(values.max())
@@ -115,12 +115,15 @@ def drawable_layers(plot: Plot, frames: dict[str, Frame]) -> list[Layer]:
             layers.append(layer)
             continue
         frame = frames[side_of(layer)]
+        lowest, highest = frame.padded(1 if frame.axis.log else FAR_OUTSIDE)
+        if ((layer.y >= lowest) & (layer.y <= highest) & np.isfinite(layer.x)).all():
+            layers.append(layer)
+            continue
         known = ~np.isnan(layer.y) & np.isfinite(layer.x)
         if isinstance(layer, Line) and known.any():  # a gap inside a curve is meant, so only its ends are trimmed
             known = np.logical_or.accumulate(known) & np.logical_or.accumulate(known[::-1])[::-1]
         x, y = layer.x[known], layer.y[known]
         infinite = np.isposinf(y)
-        lowest, highest = frame.padded(1 if frame.axis.log else FAR_OUTSIDE)
         layers.append(replace(layer, x=x, y=np.where(infinite, frame.high, np.clip(y, lowest, highest))))
         if infinite.any():
             places = x[infinite][:: math.ceil(infinite.sum() / 30)]

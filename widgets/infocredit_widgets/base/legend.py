@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from html import escape
 
 from ..styles import DASHES, HEAT_COLORS, INK, Style
@@ -48,13 +49,18 @@ def _swatch(layer: Layer) -> str:
         ramp = f"background:linear-gradient(90deg,{','.join(HEAT_COLORS)})"
         return f'{low:.3g}<i class="ic-ramp" style="{ramp}"></i>{high:.3g}&ensp;'
     style: Style = layer.style  # type: ignore[attr-defined]
+    return _styled_swatch(type(layer), style, layer.marker if isinstance(layer, Points) else "")
+
+
+@lru_cache(maxsize=256)
+def _styled_swatch(kind: type, style: Style, marker: str) -> str:
     color = escape(css_color(style))
-    if isinstance(layer, Points):
-        return f'<i style="color:{color};opacity:{style.opacity}">{_GLYPHS[layer.marker]}</i>'
-    if isinstance(layer, Band | Spans):
+    if issubclass(kind, Points):
+        return f'<i style="color:{color};opacity:{style.opacity}">{_GLYPHS[marker]}</i>'
+    if issubclass(kind, Band | Spans):
         return f'<i class="ic-patch" style="background:{color};opacity:{1.5 * SHADE * style.opacity:.2f}"></i>'
     middle = 6.5 if style.width < 1.5 else 6  # a line that straddles two rows of pixels looks faint
-    width, path = (6, "M3.5 0V12") if isinstance(layer, Rules) else (26, f"M0 {middle}H26")
+    width, path = (6, "M3.5 0V12") if issubclass(kind, Rules) else (26, f"M0 {middle}H26")
     dash = " ".join(map(str, DASHES[style.dash])) or "none"
     stroke = f"stroke:{color};stroke-width:{style.width};stroke-dasharray:{dash};opacity:{style.opacity}"
     return f'<svg width="{width}" height="12" aria-hidden="true"><path d="{path}" style="{stroke}"/></svg>'

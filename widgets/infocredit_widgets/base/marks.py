@@ -77,7 +77,7 @@ def _paper(opacity: float) -> dict[str, Any]:
 
 def _posts(places: Array) -> dict[str, Array]:
     """An outline that goes up at the first place, down at the second, and so on."""
-    return {"x": np.repeat(places, 2), "y": np.resize([_BELOW, _ABOVE, _ABOVE, _BELOW], 2 * places.size)}
+    return {"x": places.repeat(2), "y": np.array(([_BELOW, _ABOVE, _ABOVE, _BELOW] * places.size)[: 2 * places.size])}
 
 
 def mark_class(layer: Layer) -> type[bq.Mark]:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, ClassVar
 
 from .computed import same
@@ -30,11 +31,11 @@ class ModelWidget(Dashboard):
 
     def read_model(self, model: Any) -> dict[str, Any]:
         """The value of each setting that shapes the model. None greys out a control that does not apply."""
-        return {name: getattr(model, name) for name in self._settings if name in _arguments(model)}
+        return {name: getattr(model, name) for name in self._settings if name in _arguments(type(model))}
 
     def model_changes(self, base: Any, moved: frozenset[str]) -> dict[str, Any]:
         """The arguments to replace in ``base``, given the names of the settings that now differ from it."""
-        return {name: self[name] for name in moved if name in _arguments(base)}
+        return {name: self[name] for name in moved if name in _arguments(type(base))}
 
     def build_model(self, base: Any, moved: frozenset[str]) -> Any:
         """The model to show. Override this only if a control changes the model's class."""
@@ -90,5 +91,6 @@ class ModelWidget(Dashboard):
         self._greyed = greyed
 
 
-def _arguments(model: Any) -> Mapping[str, Any]:
-    return inspect.signature(type(model)).parameters
+@cache
+def _arguments(kind: type) -> Mapping[str, Any]:
+    return inspect.signature(kind).parameters
