@@ -45,10 +45,14 @@ def _in_deviations(span: Numbers, gap: Numbers, drift: Numbers, volatility: floa
 
 
 def _default(centre: Floats, half: Floats) -> Floats:
-    tilt = -2 * centre * half
-    if (tilt < 100).all():  # nothing overflows, so the slow logarithm can be spared
-        return ndtr(-centre - half) + np.exp(tilt) * ndtr(centre - half)
-    return ndtr(-centre - half) + np.exp(np.minimum(log_ndtr(centre - half) + tilt, 0.0))
+    return ndtr(-centre - half) + _tilted_tail(centre - half, -2 * centre * half)
+
+
+def _tilted_tail(x: Numbers, tilt: Numbers) -> Floats:
+    """exp(tilt) Φ(x), where the reflection principle keeps it at most 1."""
+    if np.less(tilt, 100).all():  # nothing overflows, so the slow logarithm can be spared
+        return np.exp(tilt) * ndtr(x)
+    return np.exp(np.minimum(log_ndtr(x) + tilt, 0.0))
 
 
 def _log_small_survival(centre: Floats, half: Floats) -> Floats:
@@ -96,7 +100,7 @@ def depth_density(span: Numbers, depth: Numbers, drift: float, volatility: float
     deviation = volatility * np.sqrt(span)
     tilt = 2 * drift / volatility**2
     direct = np.exp(log_normal_density(depth, -drift * span, deviation))
-    reflected = np.exp(log_ndtr((drift * span - depth) / deviation) - tilt * depth)
+    reflected = _tilted_tail((drift * span - depth) / deviation, -tilt * depth)
     return np.maximum(2 * direct + tilt * reflected, 0.0)
 
 

@@ -6,6 +6,8 @@ fold into one function H, called `passing` here, and survival is proportional to
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import expit, logit
@@ -95,18 +97,19 @@ class ReportKnowledge(Knowledge):
             lowest, records, resolution.order, breaks=self.breaks(self.period, resolution), own=cuts
         )
         above, density = np.ones(level.size), np.zeros(level.size)
-        for state, nodes in _groups(states[row]):
+        for state, nodes in _runs(states[row]):
             above[nodes], density[nodes] = self._minimum_so_far(state, level[nodes], resolution)
-        new, old = spans[row] > INSTANT, density > 0
+        new, old = (spans > INSTANT)[row], density > 0
         unstarted = np.flatnonzero((states == 0) & (spans <= INSTANT))
+        rows = np.concatenate([row[new], row[old], unstarted])
         return Lows(
             self.firm,
             starts,
             spans,
-            np.concatenate([row[new], row[old], unstarted]),
+            rows,
             np.concatenate([level[new], level[old], records[unstarted]]),
             np.concatenate([(mass * above)[new], (mass * density)[old], np.ones(unstarted.size)]),
-            np.arange(new.sum() + old.sum() + unstarted.size) < new.sum(),
+            np.arange(rows.size) < np.count_nonzero(new),
         )
 
     def above(self, state: int, levels: Floats) -> Floats:
@@ -128,19 +131,24 @@ class ReportKnowledge(Knowledge):
 
     def _dip(self, resolution: Resolution) -> Floats:
         """For each state, how far below the lowest report the bridges may have dipped."""
-        longest = np.maximum.accumulate(np.diff(self.seen, prepend=self.seen[0]))
-        return resolution.reach * self.firm.volatility * np.sqrt(longest) / 2
+        return resolution.reach * np.sqrt(np.maximum.accumulate(self._variances)) / 2
+
+    @cached_property
+    def _variances(self) -> Floats:
+        """Of the bridge that leads to each state; none leads to the first."""
+        return self.firm.volatility**2 * (self.seen - np.concatenate([self.seen[:1], self.seen[:-1]]))
 
     def _minimum_so_far(self, state: int, levels: Floats, resolution: Resolution) -> tuple[Floats, Floats]:
         """P(minimum > level), a product of bridge probabilities, and the minimum's density."""
         first, second = self.values[:state], self.values[1 : state + 1]
-        variance = self.firm.volatility**2 * np.diff(self.seen[: state + 1])
-        record = self.records[state]
-        near = np.flatnonzero(4 * (first - record) * (second - record) < resolution.reach**2 * variance)
+        variance, record = self._variances[1 : state + 1], self.records[state]
+        near = (4 * (first - record) * (second - record) < resolution.reach**2 * variance).nonzero()[0]
+        if not near.size:
+            return np.ones(levels.size), np.zeros(levels.size)
         a, b, variance = first[near, None] - levels, second[near, None] - levels, variance[near, None]
         stays = brownian.bridge_survival(a, b, variance)
         above = stays.prod(axis=0)
-        return above, above * divide(2 * (a + b) * (1 - stays), variance * stays).sum(axis=0)
+        return above, above * ((2 / variance) * divide((a + b) * (1 - stays), stays)).sum(axis=0)
 
 
 def no_knowledge(firm: Firm, period: int = 0) -> Knowledge:
@@ -160,7 +168,8 @@ def nearest_states(knowledge: Knowledge, seen: Floats) -> Indices:
     return np.searchsorted(knowledge.seen, seen + DATE_TOLERANCE, side="right") - 1
 
 
-def _groups(keys: Indices) -> Iterator[tuple[int, Indices]]:
-    order = np.argsort(keys, kind="stable")
-    distinct, firsts = np.unique(keys[order], return_index=True)
-    return zip(distinct.tolist(), np.split(order, firsts[1:]), strict=False)
+def _runs(keys: Indices) -> Iterator[tuple[int, slice]]:
+    """Each stretch of equal keys. Dates come in order, so a state has one stretch."""
+    if keys.size:
+        for first, last in pairwise([0, *((keys[1:] != keys[:-1]).nonzero()[0] + 1).tolist(), keys.size]):
+            yield int(keys[first]), slice(first, last)

@@ -40,7 +40,8 @@ class Lows:
         new, motion = self.is_new, (self.firm.log_drift, self.firm.volatility)
         weights = self.mass.copy()
         weights[new] *= brownian.depth_density(span[new], depth[new], *motion)
-        weights[~new] *= np.where(span[~new] > INSTANT, brownian.survival(span[~new], depth[~new], *motion), 1.0)
+        if (old := ~new & (span > INSTANT)).any():
+            weights[old] *= brownian.survival(span[old], depth[old], *motion)
         return divide(weights, self.total(weights)[self.row])
 
     def rates(self) -> Floats:

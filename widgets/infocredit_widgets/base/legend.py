@@ -49,7 +49,8 @@ def _swatch(layer: Layer) -> str:
         ramp = f"background:linear-gradient(90deg,{','.join(HEAT_COLORS)})"
         return f'{low:.3g}<i class="ic-ramp" style="{ramp}"></i>{high:.3g}&ensp;'
     style: Style = layer.style  # type: ignore[attr-defined]
-    return _styled_swatch(type(layer), style, layer.marker if isinstance(layer, Points) else "")
+    kind: type = type(layer)
+    return _styled_swatch(kind, style, layer.marker if isinstance(layer, Points) else "")
 
 
 @lru_cache(maxsize=256)

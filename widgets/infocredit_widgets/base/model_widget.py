@@ -31,11 +31,11 @@ class ModelWidget(Dashboard):
 
     def read_model(self, model: Any) -> dict[str, Any]:
         """The value of each setting that shapes the model. None greys out a control that does not apply."""
-        return {name: getattr(model, name) for name in self._settings if name in _arguments(type(model))}
+        return {name: getattr(model, name) for name in self._settings if name in _arguments(model)}
 
     def model_changes(self, base: Any, moved: frozenset[str]) -> dict[str, Any]:
         """The arguments to replace in ``base``, given the names of the settings that now differ from it."""
-        return {name: self[name] for name in moved if name in _arguments(type(base))}
+        return {name: self[name] for name in moved if name in _arguments(base)}
 
     def build_model(self, base: Any, moved: frozenset[str]) -> Any:
         """The model to show. Override this only if a control changes the model's class."""
@@ -91,6 +91,9 @@ class ModelWidget(Dashboard):
         self._greyed = greyed
 
 
-@cache
-def _arguments(kind: type) -> Mapping[str, Any]:
-    return inspect.signature(kind).parameters
+_signature = cache(inspect.signature)
+
+
+def _arguments(model: Any) -> Mapping[str, Any]:
+    kind: type = type(model)
+    return _signature(kind).parameters
