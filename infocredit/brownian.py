@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, log_ndtr, ndtr
 
-from infocredit._validation import MAX_REPORTS, Floats, number, require_increasing, sequence
+from infocredit._validation import MAX_REPORTS, Flags, Floats, number, require_increasing, sequence
 from infocredit.clearance import log_clear_ahead
 
 Numbers = Floats | float
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _TINY = 1e-150  # stands in for a zero span, and its square still is a float
+_MOST_DEFAULT = 0.999  # beyond which 1 minus a default probability loses digits
 
 
 def log_survival(span: Numbers, gap: Numbers, drift: Numbers, volatility: float) -> Floats:
@@ -26,11 +27,9 @@ def log_survival(span: Numbers, gap: Numbers, drift: Numbers, volatility: float)
     """
     centre, half = _in_deviations(span, gap, drift, volatility)
     default = _default(centre, half)
-    result = np.asarray(np.log1p(-np.minimum(default, 0.999)))
-    unlikely = default >= 0.999
-    if unlikely.any():
-        centre, half = np.broadcast_arrays(centre, half)
-        result[unlikely] = _log_small_survival(centre[unlikely], half[unlikely])
+    result = np.asarray(np.log1p(-np.minimum(default, _MOST_DEFAULT)))
+    if (unlikely := default >= _MOST_DEFAULT).any():
+        result[unlikely] = _log_small_survival(centre, half, unlikely)
     return result
 
 
@@ -55,8 +54,9 @@ def _tilted_tail(x: Numbers, tilt: Numbers) -> Floats:
     return np.exp(np.minimum(log_ndtr(x) + tilt, 0.0))
 
 
-def _log_small_survival(centre: Floats, half: Floats) -> Floats:
+def _log_small_survival(centre: Floats, half: Floats, where: Flags) -> Floats:
     """Ψ = Φ(c + w)·(1 − R(c − w)/R(c + w)), with Mills' ratio R = Φ/φ, so that no two large terms cancel."""
+    centre, half = (array[where] for array in np.broadcast_arrays(centre, half))
     slope = np.where(centre < -1e3, -1 / np.minimum(centre, -1e3), centre + np.exp(-_log_mills(centre)))
     narrow = half < 1e-5 * np.maximum(1.0, -centre)
     log_ratio = np.where(narrow, -2 * half * slope, _log_mills(centre - half) - _log_mills(centre + half))
@@ -76,7 +76,11 @@ def safe_log(x: Numbers) -> Floats:
 
 def survival(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:
     """Ψ(h, a), the probability of staying above the level."""
-    return np.exp(log_survival(span, gap, drift, volatility))
+    centre, half = _in_deviations(span, gap, drift, volatility)
+    result = np.asarray(1 - _default(centre, half))
+    if (unlikely := result <= 1 - _MOST_DEFAULT).any():
+        result[unlikely] = np.exp(_log_small_survival(centre, half, unlikely))
+    return result[()]
 
 
 def log_normal_density(x: Numbers, mean: Numbers, deviation: Numbers) -> Floats:

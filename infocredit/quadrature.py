@@ -44,21 +44,27 @@ def gauss_panels(
         edges[:, last + 1 :] = own
     edges = np.minimum(np.maximum(edges, start), end)
     edges.sort(axis=1)
-    widths = edges[:, 1:] - edges[:, :-1]
-    used, (nodes, weights) = widths > 0, unit_gauss(order)
-    left, width = edges[:, :-1][used][:, None], widths[used][:, None]
-    row = np.arange(end.size).repeat(order * used.sum(axis=1))
-    return Rule(row, (left + width * nodes).ravel(), (width * weights).ravel())
+    # Laid end to end, with no panel from one row's last edge to the next row's first.
+    flat, count = edges.ravel(), edges.shape[1]
+    used = flat[1:] > flat[:-1]
+    used[count - 1 :: count] = False
+    panels = used.nonzero()[0]
+    return Rule((panels // count).repeat(order), *_on_panels(flat[panels], flat[panels + 1], order))
 
 
 def gauss_interval(low: float, high: float, order: int, pieces: int, breaks: Floats) -> tuple[Floats, Floats]:
-    """The nodes and weights of `gauss_panels` for one interval, at a third of its cost."""
+    """The nodes and weights of `gauss_panels` for one interval, with less overhead."""
     even = low + (high - low) * (np.arange(pieces) / pieces)
     edges = np.concatenate([even, breaks[(breaks > low) & (breaks < high)], [high]])
     edges.sort()
-    widths, (nodes, weights) = edges[1:] - edges[:-1], unit_gauss(order)
-    left, width = edges[:-1][widths > 0, None], widths[widths > 0, None]
-    return (left + width * nodes).ravel(), (width * weights).ravel()
+    used = edges[1:] > edges[:-1]
+    return _on_panels(edges[:-1][used], edges[1:][used], order)
+
+
+def _on_panels(left: Floats, right: Floats, order: int) -> tuple[Floats, Floats]:
+    # On rows this short, dot is several times quicker than broadcasting.
+    widths, (nodes, weights) = (right - left)[:, None], unit_gauss(order)
+    return left.repeat(order) + widths.dot(nodes[None]).ravel(), widths.dot(weights[None]).ravel()
 
 
 def row_sums(row: Indices, terms: Floats, rows: int) -> Floats:

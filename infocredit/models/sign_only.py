@@ -29,12 +29,10 @@ def log_position_density(z: Floats, depth: Floats, age: Floats, nu: float) -> Fl
     size = np.abs(z)
     result = nu * z - z**2 / (2 * age)
     wide = (z < 0) & (depth**2 >= 2 * age)
-    y, b, scale = size[wide], depth[wide], -2 * depth[wide] / age[wide]
-    size[wide] += (
-        (y - 2 * b) * np.exp(scale * (b - y))
-        + (y + 2 * b) * np.exp(scale * (b + y))
-        + (y - 4 * b) * np.exp(2 * scale * (2 * b - y))
-    )
+    y, b = size[wide], depth[wide]
+    # The factors for k = −1 and 1, which give that for −2. An exp that underflows is slow.
+    near, far = np.exp(np.maximum(-2 * b / age[wide] * np.array([b - y, b + y]), -150.0))
+    size[wide] = y + ((y - 2 * b) * near + (y + 2 * b) * far + (y - 4 * b) * (near * near * near * far))
     narrow = (z < 0) & ~wide
     b, a, cosine = depth[narrow], age[narrow], np.cos(np.pi * z[narrow] / depth[narrow])
     decay = np.exp(-(np.pi**2) * a / (2 * b**2))

@@ -111,7 +111,9 @@ class _Outlook:
         result = np.empty(dates.size)
         for period in np.unique(periods).tolist():
             pairs = np.flatnonzero(periods == period)
-            if period <= known.period:
+            if period <= known.period and isinstance(known, ManagerKnowledge) and not rates:
+                result[pairs] = known.survival(states[pairs], spans[pairs])
+            elif period <= known.period:
                 for chunk in _chunks(pairs, 2048):
                     lows = known.lows(states[chunk], spans[chunk], resolution)
                     result[chunk] = mean_over(lows, known.passing(known.rank(lows.level)), rates)

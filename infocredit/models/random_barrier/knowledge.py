@@ -82,6 +82,11 @@ class ManagerKnowledge(Knowledge):
     def could_be_at_barrier(self, states: Indices) -> Flags:
         return np.zeros(states.size, dtype=bool)
 
+    def survival(self, states: Indices, spans: Floats) -> Floats:
+        """Within the period the barrier is known, so this is Ψ."""
+        gaps = self.values[states] - self.records[states]
+        return np.where(spans > 0, brownian.survival(spans, gaps, self.firm.log_drift, self.firm.volatility), 1.0)
+
 
 @dataclass(frozen=True)
 class ReportKnowledge(Knowledge):

@@ -9,7 +9,7 @@ from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.forecast import HIDDEN_POINTS, Hidden
 from infocredit.models.random_barrier.across_resets import next_arrivals, sampled_arrivals
 from infocredit.models.random_barrier.knowledge import Knowledge
-from infocredit.models.random_barrier.thresholds import QUICK, Threshold
+from infocredit.models.random_barrier.thresholds import HAIR, QUICK, Threshold
 from infocredit.piecewise import Curve
 from infocredit.quadrature import divide, gauss_panels, row_sums
 
@@ -63,10 +63,10 @@ def flux_from_the_top(knowledge: Knowledge, values: Floats) -> Floats:
 
     It is ½σ²f′(0) if f vanishes linearly at 0, infinite if f vanishes more slowly or not at all, and else 0.
     """
-    threshold, step = knowledge.firm.thresholds[knowledge.period], 1e-7
-    near, far = threshold.density(values - np.array([[step], [2 * step]]))
+    threshold = knowledge.firm.thresholds[knowledge.period]
+    near, far = threshold.densities_below(values)
     power = np.log2(np.maximum(divide(far, near), 1e-9))
-    linear = knowledge.firm.volatility**2 / 2 * near / step * _slope(knowledge.passing, threshold.rank(values))
+    linear = knowledge.firm.volatility**2 / 2 * near / HAIR * _slope(knowledge.passing, threshold.rank(values))
     return np.select([near <= 0, power < 0.999, power < 1.001], [0.0, math.inf, linear], 0.0)
 
 

@@ -18,6 +18,8 @@ FARTHEST_LEVEL = 600.0
 NEGLIGIBLE = 1e-20
 #: From this `Firm.sharpness` on, a copula has a ridge that polynomials do not follow.
 SHARP = 8.0
+#: A step down from a level, over which to find the slope of a density.
+HAIR = 1e-7
 
 
 class Resolution(NamedTuple):
@@ -66,13 +68,24 @@ class Threshold:
 
     def rank(self, levels: Floats) -> Floats:
         """P(threshold ≤ level)."""
-        return np.where(levels > self.lowest, np.clip(self._curve(levels), 0.0, 1.0), self._rank_below)
+        return np.where(levels > self.lowest, np.minimum(np.maximum(self._curve(levels), 0.0), 1.0), self._rank_below)
 
     def density(self, levels: Floats) -> Floats:
         """The density of the level."""
         barriers = self._value * np.exp(levels)
         with np.errstate(all="ignore"):
             return np.nan_to_num(self._law.pdf(barriers) * barriers, posinf=0.0)
+
+    def densities_below(self, levels: Floats) -> Floats:
+        """Rows of the density one `HAIR` and two below each level. Every observer asks this of the start."""
+        return self._below(levels) if levels.any() else self._below_start.repeat(levels.size, axis=1)
+
+    def _below(self, levels: Floats) -> Floats:
+        return self.density(levels - np.array([[HAIR], [2 * HAIR]]))
+
+    @cached_property
+    def _below_start(self) -> Floats:
+        return self._below(np.zeros(1))
 
     def level(self, ranks: Floats) -> Floats:
         """Roughly the inverse of `rank`: good enough to place the edge of a panel."""
