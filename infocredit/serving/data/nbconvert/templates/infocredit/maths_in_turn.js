@@ -12,7 +12,14 @@ document.body.querySelectorAll = function (selector) {
         (changes) => changes.forEach((change) => change.isIntersecting && take(change.target)),
         { rootMargin: "50% 0px" },
       );
-      cells.forEach((cell) => near.observe(cell));
+      // After a lesson's title and first section, a cell is near only until the first plot pushes it down.
+      [...cells].slice(0, 2).forEach((cell) => near.observe(cell));
+      const latest = performance.now() + 3000;
+      const watchTheRest = () => {
+        if (performance.now() < latest && !document.querySelector("path.line")) return setTimeout(watchTheRest, 100);
+        waiting.forEach((cell) => near.observe(cell));
+      };
+      watchTheRest();
       const whenIdle = window.requestIdleCallback ?? ((task) => setTimeout(task, 50));
       const takeNext = () => {
         if (!waiting.size) return near.disconnect();
