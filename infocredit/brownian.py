@@ -44,7 +44,10 @@ def _in_deviations(span: Numbers, gap: Numbers, drift: Numbers, volatility: floa
 
 
 def _default(centre: Floats, half: Floats) -> Floats:
-    return ndtr(-centre - half) + _tilted_tail(centre - half, -2 * centre * half)
+    ends_below = ndtr(-centre - half)
+    if not np.count_nonzero(centre):  # with no drift, as many paths come back from the level as end below it
+        return 2 * ends_below
+    return ends_below + _tilted_tail(centre - half, -2 * centre * half)
 
 
 def _tilted_tail(x: Numbers, tilt: Numbers) -> Floats:
@@ -91,7 +94,7 @@ def log_normal_density(x: Numbers, mean: Numbers, deviation: Numbers) -> Floats:
 def log_hitting_density(span: Numbers, gap: Numbers, drift: Numbers, volatility: float) -> Floats:
     """The log density of the first passage time, a/(σ h^1.5) φ((a + mh)/σ√h)."""
     span = np.maximum(span, _TINY)
-    return safe_log(gap / span) + log_normal_density(gap, -drift * span, volatility * np.sqrt(span))
+    return safe_log(gap) - np.log(span) + log_normal_density(gap, -drift * span, volatility * np.sqrt(span))
 
 
 def hazard(span: Numbers, gap: Numbers, drift: float, volatility: float) -> Floats:

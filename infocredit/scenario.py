@@ -101,7 +101,7 @@ class Scenario:
         return inside
 
     def _date(self, name: str, given: Any) -> float:
-        """The same for one date."""
+        """The same for one date. `abs` turns −0.0 into 0.0."""
         date = number(name, given)
         return abs(date) if 0 <= date <= self.horizon else float(self._dates(name, date))
 
