@@ -5,7 +5,7 @@ from typing import Any
 import ipywidgets as ipw
 import numpy as np
 
-from infocredit.filtering import KilledDensity
+from infocredit.forecasts.filtering import KilledDensity
 
 MOVES = 3
 

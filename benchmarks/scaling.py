@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 import infocredit as ic
-from infocredit.filtering import KilledDensity
+from infocredit.forecasts.filtering import KilledDensity
 from infocredit.models.base import Model
 from infocredit.observers import Observer
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import erfcx, log_ndtr, ndtr
 
 from infocredit._validation import MAX_REPORTS, Flags, Floats, number, require_increasing, sequence
-from infocredit.clearance import log_clear_ahead
+from infocredit.numerics.bridge_survival import log_clear_ahead
 
 Numbers = Floats | float
 

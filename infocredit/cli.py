@@ -81,13 +81,13 @@ def _lab(args: argparse.Namespace) -> None:
 
 
 def _links(args: argparse.Namespace) -> None:
-    from infocredit.course.links import links_table
+    from infocredit.classroom.links import links_table
 
     print(links_table(args.repository, args.ref, args.hub))
 
 
 def _assignment(args: argparse.Namespace) -> None:
-    from infocredit.course.assignment import write_course
+    from infocredit.classroom.assignment import write_course
 
     lessons = catalogue.lessons(args.lessons)
     for path, written in write_course(lessons, args.folder).items():
@@ -99,7 +99,7 @@ def _assignment(args: argparse.Namespace) -> None:
 
 
 def _export(args: argparse.Namespace) -> None:
-    from infocredit.course.export import export
+    from infocredit.classroom.export import export
 
     export(catalogue.notebooks(), args.folder)
     print(f"Open {args.folder / 'index.html'}")

@@ -7,7 +7,8 @@ import numpy as np
 
 from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.forecast import Forecast
-from infocredit.quadrature import gauss_panels, row_sums
+from infocredit.numerics.dates import count_until
+from infocredit.numerics.quadrature import gauss_panels, row_sums
 
 ForecastAt = Callable[[Floats], Forecast]
 
@@ -27,7 +28,7 @@ def atom_jumps(forecast_at: ForecastAt, atoms: Sequence[float], times: Floats) -
     if not dates.size:
         return np.zeros(times.size)
     sizes = -np.expm1(forecast_at(dates - JUST_BEFORE).log_survival(dates[:, None])[:, 0])
-    return np.append(0.0, np.cumsum(sizes))[np.searchsorted(dates, times + DATE_TOLERANCE, side="right")]
+    return np.append(0.0, np.cumsum(sizes))[count_until(dates, times)]
 
 
 def between_news(forecast_at: ForecastAt, news: Floats, times: Floats, atoms: Sequence[float] = ()) -> Floats:

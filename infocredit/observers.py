@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from infocredit._immutable import Immutable
 from infocredit._validation import DATE_TOLERANCE, MAX_REPORTS, MAX_YEARS, Floats, sequence, whole_number
+from infocredit.numerics.dates import latest_index
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,7 +68,7 @@ class DInvestor(Observer):
     def last_seen(self, times: ArrayLike) -> Floats:
         dates = np.asarray(times, dtype=float)
         reports = np.append(0.0, self.report_dates(dates.max(initial=0.0)))
-        latest = reports[np.searchsorted(reports, dates + DATE_TOLERANCE, side="right") - 1]
+        latest = reports[latest_index(reports, dates)]
         return np.where(dates - latest <= DATE_TOLERANCE, dates, latest)
 
 

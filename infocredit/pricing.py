@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from infocredit._validation import Floats, number, numbers
 from infocredit.forecast import Payoff
-from infocredit.piecewise import Curve, fit_panels
-from infocredit.quadrature import divide, gauss_panels
+from infocredit.numerics.overflow import MAX_EXPONENT
+from infocredit.numerics.piecewise import Curve, fit_panels
+from infocredit.numerics.quadrature import divide, gauss_panels
 
 #: A continuously compounded rate, or a function from tenor to zero rate.
 Rate = float | Callable[[Any], Any]
@@ -110,7 +111,7 @@ def payoff_kinks(payoff: Payoff, low: float, high: float) -> Floats:
 
 def expected_payoff(payoff: Payoff, density: Curve, low: float, high: float, breaks: ArrayLike = ()) -> float:
     """∫ payoff(e^z) density(z) dz, for a density of the log value that is smooth between `breaks`."""
-    low, high = max(low, -600.0), min(high, 600.0)
+    low, high = max(low, -MAX_EXPONENT), min(high, MAX_EXPONENT)
     if high <= low:
         return 0.0
     _, z, weights = gauss_panels(low, high, 8, pieces=64, breaks=np.append(payoff_breaks(payoff, low, high), breaks))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number, numbers, require_increasing, sequence
+from infocredit.numerics.dates import latest_index
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -73,13 +74,13 @@ class Scenario:
         """The barrier on any date or dates of the scenario, read as a right-continuous step."""
         if self.barrier is None:
             raise ValueError("the scenario has no barrier: build it with Scenario(times, values, barrier=...)")
-        return self.barrier[np.searchsorted(self.times, self._dates("t", t) + DATE_TOLERANCE, side="right") - 1]
+        return self.barrier[latest_index(self.times, self._dates("t", t))]
 
     def running_minimum(self, resets: ArrayLike = (), times: ArrayLike | None = None) -> Floats:
         """The lowest value since the latest of `resets` (or since 0), at `times`: by default the scenario's own."""
         dates = self.times if times is None else np.atleast_1d(self._dates("times", times))
         starts = np.concatenate([[0.0], sequence("resets", resets)])
-        period = np.searchsorted(starts, dates + DATE_TOLERANCE, side="right") - 1
+        period = latest_index(starts, dates)
         lowest = np.interp(dates, self.times, self.values)
         for index in np.unique(period):
             first = np.searchsorted(self.times, starts[index], side="right")

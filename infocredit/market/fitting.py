@@ -9,8 +9,8 @@ from infocredit import brownian, pricing
 from infocredit._validation import Floats, number
 from infocredit.market.candidate import KINDS, MAX_DISPERSION, MAX_DISTANCE, MAX_DRIFT, MAX_LAG, Fit, require_kind
 from infocredit.market.quotes import MIN_QUOTES, Quotes, require_quotes
-from infocredit.piecewise import Curve
-from infocredit.quadrature import unit_gauss
+from infocredit.numerics.piecewise import Curve
+from infocredit.numerics.quadrature import unit_gauss
 
 # A point of the search is (ln distance, drift, blur). The blur is the deviation of what the market cannot see of the
 # distance: √lag, or the barrier's dispersion. At the least blur, both kinds are full information.

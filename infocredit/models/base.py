@@ -136,8 +136,3 @@ def require_start(scenario: Scenario, value: float, scale: float) -> None:
     """Every observer knows the starting value, so scenario and model must agree on it, to within 1e-9 of `scale`."""
     if abs(scenario.values[0] - value) > 1e-9 * scale:
         raise ValueError(f"scenario must start at the model's value, {value:.12g}, got {scenario.values[0]:.12g}")
-
-
-def random_stream(seed: int, purpose: int) -> np.random.Generator:
-    """One of a seed's independent streams. Drawing more from one leaves the others as they are."""
-    return np.random.default_rng([purpose, seed])

@@ -8,12 +8,12 @@ import numpy as np
 from infocredit import compensators
 from infocredit._validation import Floats
 from infocredit.forecast import Forecast
+from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.forecasts.noisy_reports import noisy_forecast
+from infocredit.forecasts.sign_only import SignForecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default, sees_the_present
-from infocredit.models.known_barrier import KnownBarrierForecast, log_gaps
-from infocredit.models.noisy import noisy_forecast
-from infocredit.models.sign_only import SignForecast
+from infocredit.numerics.paths import first_passage
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Noisy, Observer, SignOnly
-from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
 
 

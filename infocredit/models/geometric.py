@@ -8,9 +8,10 @@ import numpy as np
 
 from infocredit import brownian, compensators
 from infocredit._validation import DATE_TOLERANCE, Floats
-from infocredit.models.base import Model, random_stream, require_start
+from infocredit.models.base import Model, require_start
+from infocredit.numerics.paths import first_passage, spells
+from infocredit.numerics.random_streams import random_stream
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer, SignOnly
-from infocredit.paths import first_passage, spells
 from infocredit.scenario import Scenario
 
 _STEPS, _MINIMA, _MAXIMA, _EXTRA_DATES, BARRIER_STREAM = range(5)

@@ -17,10 +17,10 @@ from infocredit import brownian, compensators, pricing
 from infocredit._validation import DATE_TOLERANCE, MAX_POINTS, MAX_YEARS, Floats, numbers
 from infocredit.brownian import Numbers
 from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
+from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
 from infocredit.models.geometric import GeometricModel, scenario_with_default
-from infocredit.models.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.numerics.paths import first_passage
 from infocredit.observers import Delayed, Manager, Observer
-from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
+from infocredit.classroom.assignment import homework
 from infocredit.cli import main
-from infocredit.course.assignment import homework
 from infocredit.course.catalogue import lessons
 from infocredit.course.cells import exercise_cells
 from infocredit.course.exercises import find

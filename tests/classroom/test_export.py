@@ -8,10 +8,10 @@ from browser_support import NotebookPage, write_notebook
 from infocredit_widgets import CompareWidget
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
+from infocredit.classroom.export import export
 from infocredit.cli import main
 from infocredit.course.catalogue import notebooks, title
 from infocredit.course.cells import exercise_cells, tags
-from infocredit.course.export import export
 
 
 def read(view, page):

@@ -10,8 +10,8 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from browser_support import NotebookPage, Server, free_port, lab_server, open_lab, open_voila, voila_server
 
+from infocredit.classroom.links import links_table
 from infocredit.course.catalogue import course_files
-from infocredit.course.links import links_table
 
 pytestmark = pytest.mark.deployment
 

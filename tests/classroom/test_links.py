@@ -3,8 +3,8 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
+from infocredit.classroom.links import links_table
 from infocredit.course.catalogue import lessons_folder
-from infocredit.course.links import links_table
 
 
 def row(table, notebook):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import infocredit as ic
-from infocredit.models.noisy import published
+from infocredit.forecasts.noisy_reports import published
 
 FIRM = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
 ALIVE = ic.Scenario([0, 2], [100, 100])

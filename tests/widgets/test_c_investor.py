@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from infocredit_widgets.thresholds import paper_firm
+from infocredit_widgets.parts.thresholds import paper_firm
 from scipy import stats
 from widget_support import assert_drawable, assert_marks_show_the_model, build
 

@@ -29,8 +29,8 @@ from .base import (
 )
 from .base.plots import Array
 from .base.timeline_widget import VIEWS
+from .parts.thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, threshold_settings, uniform_firm
 from .styles import BARRIER, COMPENSATOR, GUIDE, HIDDEN, PATH, style_of
-from .thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, threshold_settings, uniform_firm
 
 INVESTOR = ic.CInvestor()
 LEARNED = style_of(INVESTOR).but(dash="solid")

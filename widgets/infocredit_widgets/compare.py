@@ -25,9 +25,9 @@ from .base import (
 )
 from .base.plots import Array
 from .base.sight import barrier_layers, path_layers, reports_layer, spells_layer
-from .five_observers import OBSERVERS, FiveObservers, firm_settings
+from .parts.five_observers import OBSERVERS, FiveObservers, firm_settings
+from .parts.thresholds import paper_firm, uniform_firm
 from .styles import PATH, Style, style_of
-from .thresholds import paper_firm, uniform_firm
 
 STROKES = 120  # a path shaped by hand has this many straight pieces
 HANDLES = slice(12, None, 12)

@@ -22,8 +22,8 @@ from .base import (
     timeline_settings,
     years,
 )
+from .parts.thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, threshold_settings, uniform_firm
 from .styles import BARRIER, HIDDEN, style_of
-from .thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, threshold_settings, uniform_firm
 
 # How many times as often each D-investor hears, and the width and opacity of its lines.
 SPEEDS = {1: (2.8, 1.0), 2: (1.7, 0.85), 6: (1.0, 0.85)}

@@ -28,7 +28,7 @@ from .base import (
     years,
 )
 from .base.kit import Kit
-from .quote_upload import QuoteUpload
+from .parts.quote_upload import QuoteUpload
 from .styles import PATH, style_of
 
 FIRMS = {"unicredit": market.UNICREDIT, "pfizer": market.PFIZER, "radioshack": market.RADIOSHACK}

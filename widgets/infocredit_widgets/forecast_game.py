@@ -25,7 +25,7 @@ from .base import (
     years,
 )
 from .base.sight import sight_layers
-from .five_observers import OBSERVERS, FiveObservers, firm_settings
+from .parts.five_observers import OBSERVERS, FiveObservers, firm_settings
 from .styles import DEFAULT, GUIDE, Style
 
 YOU = Style(width=2.6)

@@ -43,7 +43,7 @@ def _uniform_laws(value: float) -> list[Any]:
 
 
 def _published_firm(name: str) -> ic.RandomBarrier:
-    from . import thresholds  # it loads scipy.stats, which the opening state does not need
+    from .parts import thresholds  # it loads scipy.stats, which the opening state does not need
 
     return {"paper": thresholds.paper_firm, "slides": thresholds.slides_firm}[name]()  # type: ignore[operator]
 

@@ -32,7 +32,7 @@ from .base import (
 )
 from .base.plots import Array
 from .base.sight import path_layers
-from .moving_barrier_examples import FARTHEST, PRESETS, STROKES_A_YEAR, dip, paper_firm
+from .parts.moving_barrier_examples import FARTHEST, PRESETS, STROKES_A_YEAR, dip, paper_firm
 from .styles import BARRIER, GUIDE, PATH, style_of
 
 PARTICLES = 1024  # few enough to follow a slider

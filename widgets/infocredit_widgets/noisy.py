@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import infocredit as ic
-from infocredit.models.noisy import published
+from infocredit.forecasts.noisy_reports import published
 
 from .base import (
     Axis,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from infocredit._validation import DATE_TOLERANCE, Floats
-from infocredit.paths import first_passage, spells
+from infocredit.numerics.paths import first_passage, spells
 
 
 def distress_time(times: Floats, cash: Floats, grace: float) -> float:

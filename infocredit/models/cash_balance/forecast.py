@@ -13,7 +13,7 @@ from scipy.special import erf, erfc
 from infocredit._validation import DATE_TOLERANCE, Flags, Floats
 from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden
 from infocredit.models.cash_balance.from_zero import Law, default_law, distress_law
-from infocredit.quadrature import gauss_panels, row_sums
+from infocredit.numerics.quadrature import gauss_panels, row_sums
 
 _BLOCK = 512  # integrals done at once, which bounds the memory
 _LAW_BREAKS = np.append(np.sqrt([1.0, 2.0]), 2.5 ** np.arange(1, 13))  # in x: its kinks, then ever wider panels

@@ -15,7 +15,7 @@ from numpy.polynomial import Chebyshev, polynomial
 from scipy.special import factorial, rgamma
 
 from infocredit._validation import Floats
-from infocredit.quadrature import unit_gauss
+from infocredit.numerics.quadrature import unit_gauss
 
 #: A distribution function at u = 1 + x², as a function of x.
 Law = Callable[[Floats], Floats]

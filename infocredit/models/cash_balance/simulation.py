@@ -8,8 +8,9 @@ import math
 import numpy as np
 
 from infocredit._validation import Flags, Floats
-from infocredit.models.base import MAX_STEPS, random_stream
+from infocredit.models.base import MAX_STEPS
 from infocredit.models.cash_balance.distress import distress_time
+from infocredit.numerics.random_streams import random_stream
 
 _STEPS, _ZERO_NORMALS, _ZERO_UNIFORMS, _DEFICIT, _DEFAULT, _HALVINGS = range(6)
 _STEPS_PER_GRACE = 16

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from infocredit._validation import Floats, Indices
-from infocredit.clearance import Bridges, Clearance, log_bridge, safe_height
-from infocredit.filtering import KilledDensity, Mixture
+from infocredit.forecasts.filtering import KilledDensity, Mixture
 from infocredit.models.moving_barrier.gap import Gap
+from infocredit.numerics.bridge_survival import Bridges, Clearance, log_bridge, safe_height
 
 _START_NODES = chebyshev.chebpts1(16)
 _STRAIGHT = 1e-5  # standard deviations of bulge, below which Ψ serves

@@ -8,8 +8,8 @@ import numpy as np
 
 from infocredit import brownian
 from infocredit._validation import Floats
-from infocredit.filtering import KilledDensity, SinceLastReport, StraightOutlook
 from infocredit.forecast import Forecast, Hidden
+from infocredit.forecasts.filtering import KilledDensity, SinceLastReport, StraightOutlook
 from infocredit.models.moving_barrier import curved
 from infocredit.models.moving_barrier.gap import Gap
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from infocredit._validation import MAX_YEARS, Floats
+from infocredit.numerics.quadrature import unit_gauss
 from infocredit.pricing import apply_to_each
-from infocredit.quadrature import unit_gauss
 
 #: A piece of trend is gentle if it strays from its chord by less than this many standard deviations of its step.
 _GENTLE = 0.003

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from infocredit._immutable import Immutable
 from infocredit._validation import Floats, require_law, whole_number
-from infocredit.models.base import random_stream
+from infocredit.numerics.random_streams import random_stream
 from infocredit.scenario import Scenario
 
 MAX_PARTICLES = 1_000_000

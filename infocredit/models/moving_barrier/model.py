@@ -10,15 +10,15 @@ import numpy as np
 
 from infocredit import compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_REPORTS, Floats
-from infocredit.filtering import KilledDensity
 from infocredit.forecast import Forecast
+from infocredit.forecasts.filtering import KilledDensity
 from infocredit.models.base import Model, require_start
 from infocredit.models.moving_barrier import forecasts, simulated, simulation
 from infocredit.models.moving_barrier.gap import LARGEST, Gap
 from infocredit.models.moving_barrier.jumps import Jumps, ScenarioWithJumps
 from infocredit.models.moving_barrier.particles import Cloud
+from infocredit.numerics.paths import first_passage
 from infocredit.observers import CInvestor, DInvestor, Manager, Observer
-from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
 
 _MOST_KEPT = 40_000  # particles, over all reports
@@ -92,7 +92,7 @@ class MovingBarrier(Model):
         return first_passage(scenario.times, scenario.values - scenario.barrier, 0.0)
 
     def _simulate(self, grid: Floats, seed: int) -> Scenario:
-        return simulation.simulate(self, grid, seed)
+        return simulation.simulate(self, self._gap, grid, seed)
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
         if isinstance(observer, Manager):

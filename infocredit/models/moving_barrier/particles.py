@@ -17,7 +17,7 @@ from infocredit import brownian
 from infocredit._validation import Floats, Indices
 from infocredit.models.moving_barrier.gap import LARGEST, Gap
 from infocredit.models.moving_barrier.jumps import Jumps
-from infocredit.quadrature import log_sum
+from infocredit.numerics.quadrature import log_sum
 
 ISLANDS = 16
 _PRIMES = [n for n in range(2, 320) if all(n % divisor for divisor in range(2, n))]

@@ -9,13 +9,14 @@ import numpy as np
 
 from infocredit import brownian
 from infocredit._validation import Floats
-from infocredit.filtering import SinceLastReport
 from infocredit.forecast import HIDDEN_POINTS, Hidden
+from infocredit.forecasts.filtering import SinceLastReport
 from infocredit.models.moving_barrier.forecasts import as_hidden
 from infocredit.models.moving_barrier.gap import Gap
 from infocredit.models.moving_barrier.jumps import Jumps
 from infocredit.models.moving_barrier.particles import ISLANDS, Cloud, Draws, Legs, walk
-from infocredit.quadrature import log_sum
+from infocredit.numerics.overflow import capped_exp
+from infocredit.numerics.quadrature import log_sum
 
 _FILTER, _AHEAD = range(2)
 _SHORT = 0.01  # years, within which too few of a cloud's particles default
@@ -49,7 +50,7 @@ class ParticleOutlook:
             return np.full(spans.size, self.intensity)
         later = np.maximum(spans, self.short)
         alive, defaulting = log_sum(self._log_sums(later, brownian.log_survival, brownian.log_hitting_density), axis=2)
-        rates = np.exp(np.minimum(defaulting - alive, 600.0))
+        rates = capped_exp(defaulting - alive)
         if spans[0] < self.short:
             early = spans[spans < self.short]
             rates[: early.size] = np.maximum(self._short_spread(early, alive[0], 1.5), 0.0)
@@ -138,7 +139,7 @@ def filtered(gap: Gap, jumps: Jumps, start: float, dates: Floats, rises: Floats)
             gaps, spans = legs.gaps[last], np.maximum(date - legs.starts[last], 1e-18)
             at_zero = brownian.log_normal_density(0.0, gaps + legs.shifts[last], np.sqrt(legs.variances[last]))
             flux.append(legs.log_weights[last] + at_zero + np.log(gaps / spans))
-        intensity = math.exp(min(float(log_sum(np.concatenate(flux)) - log_sum(moved.log_weights)), 600.0))
+        intensity = float(capped_exp(float(log_sum(np.concatenate(flux)) - log_sum(moved.log_weights))))
         short, cloud = min(_SHORT, date - cloud.date), moved.resampled(draws)
         yield ParticleOutlook(gap, jumps, cloud, intensity, short)
 

@@ -1,28 +1,43 @@
 """One history of assets and barrier, with default exact between its points."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from infocredit import brownian
 from infocredit._validation import Floats
-from infocredit.models.base import random_stream
-from infocredit.models.moving_barrier.jumps import ScenarioWithJumps
+from infocredit.models.moving_barrier.gap import Gap
+from infocredit.models.moving_barrier.jumps import Jumps, ScenarioWithJumps
+from infocredit.numerics.random_streams import random_stream
 from infocredit.scenario import Scenario
-
-if TYPE_CHECKING:
-    from infocredit.models.moving_barrier.model import MovingBarrier
 
 _ASSETS, _BARRIER, _BETWEEN, _TOUCHES, _WHEN = range(5)
 
 
-def simulate(model: "MovingBarrier", grid: Floats, seed: int) -> Scenario:
+class Dynamics(Protocol):
+    """What a simulation reads of a `MovingBarrier`."""
+
+    @property
+    def value(self) -> float: ...
+    @property
+    def drift(self) -> float: ...
+    @property
+    def value_volatility(self) -> float: ...
+    @property
+    def barrier_volatility(self) -> float: ...
+    @property
+    def trend(self) -> object: ...
+    @property
+    def jumps(self) -> Jumps | None: ...
+
+
+def simulate(model: Dynamics, gap: Gap, grid: Floats, seed: int) -> Scenario:
     """Default is the only point added to the grid.
 
     The C-investor takes every point for a report, so one at a kink or a near miss would give the barrier away.
     """
-    gap, horizon = model._gap, float(grid[-1])
+    horizon = float(grid[-1])
     dates, sizes = model.jumps._draw(horizon, seed) if model.jumps else (np.empty(0), np.empty(0))
     ramp = model.jumps.ramp if model.jumps else 1.0
     kinks = np.concatenate([dates, dates + ramp, _finer(gap.pieces(0.0, horizon)) if callable(model.trend) else []])

@@ -15,8 +15,8 @@ from infocredit._validation import Floats, Indices
 from infocredit.models.random_barrier.knowledge import Knowledge
 from infocredit.models.random_barrier.lows import Lows, lows_below
 from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, QUICK, Firm, Resolution
-from infocredit.piecewise import fit_panels
-from infocredit.quadrature import row_sums
+from infocredit.numerics.piecewise import fit_panels
+from infocredit.numerics.quadrature import row_sums
 
 SOBOL_POINTS = 2**16
 

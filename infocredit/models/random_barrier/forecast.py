@@ -14,7 +14,8 @@ from infocredit.models.random_barrier.across_resets import SOBOL_POINTS, GapLaw,
 from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, nearest_states
 from infocredit.models.random_barrier.lows import Lows
 from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, QUICK, QUICK_RATES, SHARP, Firm
-from infocredit.quadrature import row_sums
+from infocredit.numerics.overflow import MAX_EXPONENT, capped_exp
+from infocredit.numerics.quadrature import row_sums
 
 
 class HiddenBarrierForecast(Forecast):
@@ -167,12 +168,12 @@ class _Outlook:
         deviation = firm.volatility * math.sqrt(span)
         resolution = FINE._replace(reach=FINE.reach + deviation)
         drifted = known.values[states[0]] + np.sort([0.0, firm.log_drift * span])
-        low, high = np.clip(drifted + resolution.reach * deviation * np.array([-1, 1]), -600, 600)
+        low, high = np.clip(drifted + resolution.reach * deviation * np.array([-1, 1]), -MAX_EXPONENT, MAX_EXPONENT)
         kinks = pricing.payoff_kinks(payoff, low, high)
 
         def paid(lows: Lows, joint: Floats) -> Floats:
             node, ends, weights = lows.at_least(DATE_TOLERANCE).end_values(resolution, kinks)
-            means = [weights[part] * payoff(np.exp(np.minimum(ends[part], 600))) for part in _slices(ends.size)]
+            means = [weights[part] * payoff(capped_exp(ends[part])) for part in _slices(ends.size)]
             return known.passing(joint) * row_sums(node, np.concatenate(means), lows.row.size)
 
         if firm.period(np.array(maturity)) <= known.period:

@@ -13,12 +13,13 @@ import numpy as np
 from scipy.special import expit, logit
 
 from infocredit import brownian
-from infocredit._validation import DATE_TOLERANCE, Flags, Floats, Indices
+from infocredit._validation import Flags, Floats, Indices
 from infocredit.copulas import Independent
 from infocredit.models.random_barrier.lows import INSTANT, Lows, lows_below, new_low_cuts
 from infocredit.models.random_barrier.thresholds import FINE, NEGLIGIBLE, Firm, Resolution, uninformed
-from infocredit.piecewise import Curve, fit_panels
-from infocredit.quadrature import divide, gauss_panels
+from infocredit.numerics.dates import latest_index
+from infocredit.numerics.piecewise import Curve, fit_panels
+from infocredit.numerics.quadrature import divide, gauss_panels
 
 _LOGIT_EDGES = np.array([-46.0, -24, -12, -6, -3, 0, 3, 6, 12, 24, 36])
 
@@ -170,7 +171,7 @@ def passing_after(earlier: Knowledge | None) -> Curve:
 
 def nearest_states(knowledge: Knowledge, seen: Floats) -> Indices:
     """The states that were seen on the given dates."""
-    return np.searchsorted(knowledge.seen, seen + DATE_TOLERANCE, side="right") - 1
+    return latest_index(knowledge.seen, seen)
 
 
 def _runs(keys: Indices) -> Iterator[tuple[int, slice]]:

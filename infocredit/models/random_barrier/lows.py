@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from infocredit import brownian
 from infocredit._validation import Flags, Floats, Indices
 from infocredit.models.random_barrier.thresholds import Firm, Resolution
-from infocredit.quadrature import Rule, divide, gauss_panels, row_sums
+from infocredit.numerics.quadrature import Rule, divide, gauss_panels, row_sums
 
 #: Stands in for a span of 0.
 INSTANT = 1e-22

@@ -12,14 +12,14 @@ from infocredit import brownian, compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, require_increasing, require_law, sequence
 from infocredit.copulas import Copula, Gumbel, Independent, require_copula
 from infocredit.forecast import Forecast
-from infocredit.models.base import random_stream
 from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario_with_default, sees_the_present
 from infocredit.models.random_barrier.forecast import HiddenBarrierForecast
 from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, ReportKnowledge, passing_after
 from infocredit.models.random_barrier.sign import HiddenBarrierSignForecast
 from infocredit.models.random_barrier.thresholds import FARTHEST_LEVEL, Firm, threshold_of
+from infocredit.numerics.paths import first_passage
+from infocredit.numerics.random_streams import random_stream
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer, SignOnly
-from infocredit.paths import first_passage
 from infocredit.scenario import Scenario
 
 MAX_THRESHOLDS = 6

@@ -10,8 +10,8 @@ from infocredit.forecast import HIDDEN_POINTS, Hidden
 from infocredit.models.random_barrier.across_resets import next_arrivals, sampled_arrivals
 from infocredit.models.random_barrier.knowledge import Knowledge
 from infocredit.models.random_barrier.thresholds import HAIR, QUICK, Threshold
-from infocredit.piecewise import Curve
-from infocredit.quadrature import divide, gauss_panels, row_sums
+from infocredit.numerics.piecewise import Curve
+from infocredit.numerics.quadrature import divide, gauss_panels, row_sums
 
 
 def of_threshold(knowledge: Knowledge, state: int, t: float, alive: float, value: float) -> Hidden:

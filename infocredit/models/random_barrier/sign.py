@@ -7,11 +7,12 @@ import numpy as np
 
 from infocredit._validation import Floats
 from infocredit.forecast import Hidden
+from infocredit.forecasts.sign_only import SignForecast
 from infocredit.models.random_barrier import posterior
 from infocredit.models.random_barrier.knowledge import no_knowledge
 from infocredit.models.random_barrier.thresholds import FINE, QUICK, Firm
-from infocredit.models.sign_only import SignForecast
-from infocredit.quadrature import divide, gauss_panels
+from infocredit.numerics.overflow import capped_exp
+from infocredit.numerics.quadrature import divide, gauss_panels
 from infocredit.scenario import Scenario
 
 
@@ -53,7 +54,7 @@ class HiddenBarrierSignForecast(SignForecast):
         total = np.logaddexp.reduce(np.log(self._prior_weights) + self.log_likelihood(self._depths))
 
         def likelihood(levels: Floats) -> Floats:
-            return np.exp(np.minimum(self.log_likelihood(np.maximum(-levels / volatility, 1e-12)) - total, 600))
+            return capped_exp(self.log_likelihood(np.maximum(-levels / volatility, 1e-12)) - total)
 
         top, value = min(threshold.highest, 0.0), self._value
         return posterior.barrier_density(threshold, self._start.breaks(0, FINE), top, likelihood, value)

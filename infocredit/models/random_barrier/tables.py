@@ -18,8 +18,8 @@ from infocredit.models.random_barrier.across_resets import next_arrivals, steep
 from infocredit.models.random_barrier.knowledge import Knowledge, no_knowledge
 from infocredit.models.random_barrier.lows import Lows, lows_below
 from infocredit.models.random_barrier.thresholds import QUICK, SHARP, Firm, Resolution, uninformed
-from infocredit.piecewise import Panels, fit_panels, panel_points, subdivide, through_points
-from infocredit.quadrature import row_sums
+from infocredit.numerics.piecewise import Panels, fit_panels, panel_points, subdivide, through_points
+from infocredit.numerics.quadrature import row_sums
 
 #: From nodes for a period's minimum and their joint ranks, one row for each p, to the chance of going on from each.
 Onward = Callable[[Lows, Floats], Floats]

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from infocredit._validation import DATE_TOLERANCE, Floats, Indices
+from infocredit._validation import Floats, Indices
 from infocredit.copulas import Copula
-from infocredit.piecewise import Curve, Panels, fit_panels, subdivide
+from infocredit.numerics.dates import latest_index
+from infocredit.numerics.overflow import MAX_EXPONENT
+from infocredit.numerics.piecewise import Curve, Panels, fit_panels, subdivide
 
 #: No level lies further from 0: its exponential is still a float.
-FARTHEST_LEVEL = 600.0
+FARTHEST_LEVEL = MAX_EXPONENT
 #: Probabilities below this count as 0.
 NEGLIGIBLE = 1e-20
 #: From this `Firm.sharpness` on, a copula has a ridge that polynomials do not follow.
@@ -133,7 +135,7 @@ class Firm:
 
     def period(self, dates: Floats) -> Indices:
         """A reset date belongs to the period that it starts."""
-        return np.searchsorted(self.starts, dates + DATE_TOLERANCE, side="right") - 1
+        return latest_index(self.starts, dates)
 
     @cached_property
     def sharpness(self) -> float:

@@ -12,8 +12,8 @@ from traitlets import Unicode
 
 from . import export, links
 from .computed import State, same
+from .drawing.page import Page, code_html, download_html, link_html
 from .kit import Kit, set_class
-from .page import Page, code_html, download_html, link_html
 from .plots import Plot
 from .settings import Button, Setting, Slider
 
@@ -158,7 +158,7 @@ class Dashboard(ipw.VBox):
 
     def snapshot(self) -> "Figure":
         """A matplotlib figure of the same data."""
-        from .snapshot import snapshot
+        from .drawing.snapshot import snapshot
 
         return snapshot(self.plots, {name: self._page.panels[name].frames for name in self.plots})
 

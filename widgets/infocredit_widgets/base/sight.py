@@ -3,7 +3,7 @@
 import numpy as np
 
 import infocredit as ic
-from infocredit.paths import spells
+from infocredit.numerics.paths import spells
 
 from ..styles import BARRIER, GUIDE, HIDDEN, PATH, Style, style_of
 from .plots import Array, Layer, Level, Line, Points, Spans

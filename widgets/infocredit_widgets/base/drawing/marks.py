@@ -6,9 +6,9 @@ from typing import Any
 import bqplot as bq
 import numpy as np
 
-from ..styles import DASHES, INK, Style
+from ...styles import DASHES, INK, Style
+from ..plots import Array, Band, Heat, Layer, Level, Line, Points, Rules, Spans
 from .legend import SHADE, css_color
-from .plots import Array, Band, Heat, Layer, Level, Line, Points, Rules, Spans
 
 # Marks that span the plot are drawn on a scale from 0 to 1, as one outline whose joins lie outside the frame.
 _BELOW, _ABOVE = -1.0, 2.0

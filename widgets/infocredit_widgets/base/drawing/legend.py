@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from html import escape
 
-from ..styles import DASHES, HEAT_COLORS, INK, Style
-from .plots import Band, Heat, Layer, Line, Points, Rules, Series, Spans
+from ...styles import DASHES, HEAT_COLORS, INK, Style
+from ..plots import Band, Heat, Layer, Line, Points, Rules, Series, Spans
 
 SHADE = 0.18  # the opacity of fills
 _GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "cross": "✚", "triangle-up": "▲", "triangle-down": "▼"}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .plots import Array, Axis, Heat, Layer, Limits, Line, Plot, Points, Series
+from ..plots import Array, Axis, Heat, Layer, Limits, Line, Plot, Points, Series
 
 SMALLEST_SHARE = 0.2  # during a drag an axis shrinks only when the data fill less of it than this
 TALLEST_SPIKE = 2.2  # times the height that a twentieth of the values exceed

@@ -13,10 +13,12 @@ import numpy as np
 
 from infocredit import pricing
 from infocredit._validation import DATE_TOLERANCE, Floats
-from infocredit.filtering import KilledDensity, SinceLastReport, StraightOutlook
 from infocredit.forecast import Forecast, Hidden, Payoff
-from infocredit.models.base import random_stream
-from infocredit.models.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.forecasts.filtering import KilledDensity, SinceLastReport, StraightOutlook
+from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.numerics.dates import latest_index
+from infocredit.numerics.overflow import capped_exp
+from infocredit.numerics.random_streams import random_stream
 from infocredit.observers import Noisy
 from infocredit.scenario import Scenario
 
@@ -49,7 +51,7 @@ def noisy_forecast(
             f"reports without noise must be above the barrier, {barrier:.12g}, while the firm is alive, "
             f"got {figures.min():.12g}"
         )
-    latest = np.searchsorted(dates, times + DATE_TOLERANCE, side="right") - 1
+    latest = latest_index(dates, times)
     seen = np.where(times - dates[latest] > DATE_TOLERANCE, dates[latest], times)
     return KnownBarrierForecast(log_drift, volatility, barrier, times, seen, log_gaps(figures[latest], barrier))
 
@@ -84,7 +86,7 @@ class NoisyForecast(SinceLastReport):
         if not density.variance:
             return None
         heights, per_height = density.on_grid()
-        values = self._barrier * np.exp(np.minimum(self._volatility * heights, 600.0))
+        values = self._barrier * capped_exp(self._volatility * heights)
         return Hidden(values, per_height / (self._volatility * values), "value")
 
     def expected_payoff(self, payoff: Payoff, maturity: float) -> float:

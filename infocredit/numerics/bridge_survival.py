@@ -16,8 +16,8 @@ import numpy as np
 from scipy.special import erfcx
 
 from infocredit._validation import Floats, Indices
-from infocredit.piecewise import Curve, fit_panels
-from infocredit.quadrature import gauss_panels
+from infocredit.numerics.piecewise import Curve, fit_panels
+from infocredit.numerics.quadrature import gauss_panels
 
 #: For some end heights y: the log chance of a bridge from each height x, where `row` says which y goes with it.
 Bridges = Callable[[Floats], Callable[[Indices, Floats], Floats]]

@@ -8,10 +8,10 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from ..styles import INK
+from ...styles import INK
+from ..plots import Band, Heat, Layer, Level, Line, Plot, Points, Rules, Spans
 from .framing import Frame, drawable_layers
 from .legend import SHADE, listed
-from .plots import Band, Heat, Layer, Level, Line, Plot, Points, Rules, Spans
 
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "triangle-up": "^", "triangle-down": "v"}
 

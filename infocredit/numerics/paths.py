@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from infocredit._validation import DATE_TOLERANCE, Floats, Indices
+from infocredit.numerics.dates import latest_index
 
 
 def first_passage(times: Floats, values: Floats, barrier: Floats | float) -> float:
@@ -31,7 +32,7 @@ class Spells(NamedTuple):
 
     def at(self, dates: Floats) -> tuple[Indices, Floats]:
         """The spell that runs on each date, and its age. On the level the age is 0."""
-        index = np.searchsorted(self.starts, dates + DATE_TOLERANCE, side="right") - 1
+        index = latest_index(self.starts, dates)
         age = dates - self.starts[index]
         return index, np.where((age > DATE_TOLERANCE) & (self.signs[index] != 0), age, 0.0)
 

@@ -11,7 +11,7 @@ import ipywidgets as ipw
 from infocredit.market import Quotes, read_quotes
 from infocredit.market.reading.cells import ChoiceNeeded, printable, quoted
 
-from .base.kit import Kit, set_class
+from ..base.kit import Kit, set_class
 
 _QUESTIONS = {"curve": "Curve to read", "unit": "Unit of the spreads", "decimal": "Decimal mark"}
 _ANSWERS = {"decimal": {".": "Point (6,405 is 6405)", ",": "Comma (6.405 is 6405)"}}

@@ -45,7 +45,7 @@ def _run(path: Path) -> nbformat.NotebookNode:
     """The notebook with its outputs and stills, less the checks, which a reader with no kernel cannot use."""
     notebook = nbformat.read(path, as_version=4)
     notebook.cells = [cell for cell in notebook.cells if "check" not in tags(cell)]
-    notebook.cells.insert(0, nbformat.v4.new_code_cell("%load_ext infocredit.course.stills"))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("%load_ext infocredit.classroom.stills"))
     with tempfile.TemporaryDirectory() as scratch:  # whatever a lesson writes stays out of the course and the copy
         copy_missing(data_files(), Path(scratch))
         client = NotebookClient(

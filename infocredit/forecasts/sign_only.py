@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from infocredit import brownian, pricing
 from infocredit._validation import Flags, Floats, Indices
 from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
-from infocredit.paths import spells
-from infocredit.quadrature import Rule, divide, gauss_panels, row_sums
+from infocredit.numerics.overflow import MAX_EXPONENT, capped_exp
+from infocredit.numerics.paths import spells
+from infocredit.numerics.quadrature import Rule, divide, gauss_panels, row_sums
 from infocredit.scenario import Scenario
 
 _AT_ZERO = 1e-22  # the age that stands in for 0, when the position is known
@@ -123,7 +124,7 @@ class SignForecast(Forecast):
         span, sigma = max(maturity - self._times[0], 1e-14), self._volatility
         total = span + self._ages[0]
         reach = 7.0 + sigma * math.sqrt(total)
-        width = min(sigma * (abs(self._nu) * total + 2 * reach * math.sqrt(total)), 600.0)
+        width = min(sigma * (abs(self._nu) * total + 2 * reach * math.sqrt(total)), MAX_EXPONENT)
         kinks = pricing.payoff_kinks(lambda x: payoff(self._value * x), -width, width) / sigma
         near_kinks = (kinks[:, None] + math.sqrt(span) * np.array([-4, 0, 4])).ravel()
         _, depths, positions, weights = self._mixture(np.zeros(1, dtype=int), np.array([span]), near_kinks)
@@ -133,7 +134,7 @@ class SignForecast(Forecast):
             low, high = brownian.normal_range(gap + self._nu * span, math.sqrt(span), reach)
             row, z, shares = gauss_panels(low - depth, high - depth, 8, pieces=6, breaks=kinks)
             shares *= np.exp(brownian.log_killed_density(span, gap[row], z + depth[row], self._nu, 1.0))
-            parts.append((weights[part][row] * shares) @ payoff(self._value * np.exp(np.minimum(sigma * z, 600.0))))
+            parts.append((weights[part][row] * shares) @ payoff(self._value * capped_exp(sigma * z)))
         return float(np.sum(parts))
 
     def log_likelihood(self, depths: Floats) -> Floats:

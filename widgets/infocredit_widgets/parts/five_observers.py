@@ -6,8 +6,8 @@ import numpy as np
 
 import infocredit as ic
 
-from .base import Band, Layer, ModelWidget, Setting, Slider, Watcher, computed
-from .styles import BARRIER
+from ..base import Band, Layer, ModelWidget, Setting, Slider, Watcher, computed
+from ..styles import BARRIER
 from .thresholds import beta_law, nearest_beta
 
 OBSERVERS = {"manager": "Manager", "c": "C-investor", "d": "D-investor", "delayed": "Delayed", "sign": "Sign only"}

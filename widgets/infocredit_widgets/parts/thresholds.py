@@ -8,7 +8,7 @@ from scipy import stats
 
 import infocredit as ic
 
-from .base import Choice, Integer, ModelWidget, Setting, Slider
+from ..base import Choice, Integer, ModelWidget, Setting, Slider
 
 FAMILIES = {"beta": "Beta", "exponential": "Exponential"}
 COPULAS = {"independent": "Independent", "gumbel": "Gumbel", "clayton": "Clayton"}

@@ -10,13 +10,13 @@ import ipywidgets as ipw
 import numpy as np
 from bqplot.interacts import HandDraw
 
-from ..styles import HEAT_COLORS
-from .computed import same
+from ...styles import HEAT_COLORS
+from ..computed import same
+from ..kit import Kit
+from ..plots import Heat, Layer, Line, Plot, Points
 from .framing import Frame, drawable_layers, frame_plot, side_of
-from .kit import Kit
 from .legend import legend_html
 from .marks import Blanks, Cursor, Dots, mark_class, mark_traits, spanned_direction
-from .plots import Heat, Layer, Line, Plot, Points
 
 
 def assign(widget: ipw.Widget, traits: dict[str, Any]) -> None:

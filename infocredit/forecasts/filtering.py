@@ -14,9 +14,11 @@ import numpy as np
 
 from infocredit import brownian
 from infocredit._validation import DATE_TOLERANCE, Floats
-from infocredit.clearance import Bridges, Clearance, safe_height, straight_bridges
 from infocredit.forecast import HIDDEN_POINTS, Forecast
-from infocredit.quadrature import gauss_interval, log_sum
+from infocredit.numerics.bridge_survival import Bridges, Clearance, safe_height, straight_bridges
+from infocredit.numerics.dates import latest_index
+from infocredit.numerics.overflow import capped_exp
+from infocredit.numerics.quadrature import gauss_interval, log_sum
 
 State = TypeVar("State")
 
@@ -114,7 +116,7 @@ class KilledDensity:
         logs -= (log_sum := math.log(np.exp(logs).sum()))
         log_mass = largest + log_sum + float(brownian.log_normal_density(mode, self.mean, self._deviation))
         log_slope = brownian.log_normal_density(0.0, self.mean, self._deviation) + self.clearance.log_slope()
-        intensity = math.exp(min(log_slope - log_mass, 600.0)) / 2
+        intensity = float(capped_exp(log_slope - log_mass)) / 2
         return Mixture(np.maximum(heights, 1e-300), logs, log_mass, intensity, smallest**2)
 
     @property
@@ -157,7 +159,7 @@ class Mixture:
         result = np.full(spans.size, self.intensity)
         for rows, span, slope in self._blocks(spans, drift):
             log_density = self.log_mean(brownian.log_hitting_density(span, self.heights, slope, 1.0))
-            result[rows] = np.exp(np.minimum(log_density - log_survival[rows], 600.0))
+            result[rows] = capped_exp(log_density - log_survival[rows])
         return result
 
     def _blocks(self, spans: Floats, drift: Floats | float) -> Iterator[tuple[np.ndarray, Floats, Floats]]:
@@ -203,7 +205,7 @@ class SinceLastReport(Forecast):
 
     def __init__(self, times: Floats, reports: Floats) -> None:
         self.times = times
-        latest = np.searchsorted(reports, times + DATE_TOLERANCE, side="right") - 1
+        latest = latest_index(reports, times)
         #: Which of the reports some date looks back to, and the rows of the dates that do.
         self.used, firsts = np.unique(latest, return_index=True) if times.size > 1 else (latest, np.zeros(1, int))
         self.rows = [slice(*ends) for ends in zip(firsts, [*firsts[1:], times.size], strict=True)]

@@ -9,11 +9,11 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from .kit import Kit, set_class
+from ..kit import Kit, set_class
+from ..plots import Plot
 from .legend import legend_html, shared_entries
 from .marks import dash_css
 from .panel import Panel
-from .plots import Plot
 
 TRAYS = {"code": "Show as code", "csv": "Download CSV", "link": "Link to this state"}
 

@@ -1,0 +1,1 @@
+"""An instructor's tools: homework, the static copy and links."""

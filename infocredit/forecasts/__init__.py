@@ -1,0 +1,1 @@
+"""Forecasts that several models share."""

@@ -1,0 +1,16 @@
+"""Finding a date among others, where dates that differ by rounding alone are the same."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from infocredit._validation import DATE_TOLERANCE, Indices
+
+
+def count_until(events: ArrayLike, dates: ArrayLike) -> Indices:
+    """How many of the ascending `events` fall on or before each date."""
+    return np.searchsorted(events, np.add(dates, DATE_TOLERANCE), side="right")
+
+
+def latest_index(events: ArrayLike, dates: ArrayLike) -> Indices:
+    """The position of the last of the ascending `events` on or before each date; −1 where there is none."""
+    return count_until(events, dates) - 1

@@ -1,0 +1,1 @@
+"""What some widgets share."""
