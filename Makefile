@@ -14,7 +14,7 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --progress-bar off --editable
 PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
 
-.PHONY: run lab test test-deployment test-all lint bench browser
+.PHONY: run lab test test-slow test-deployment test-all lint bench browser
 .NOTPARALLEL:
 
 run: $(VENV)/.installed
@@ -24,12 +24,15 @@ lab: $(VENV)/.installed
 	$(BIN)/python -m infocredit lab $(ARGS)
 
 test: browser
-	$(PYTEST) --dist=worksteal -m "not deployment" $(ARGS)
+	$(PYTEST) --dist=worksteal -m "not deployment and not slow" $(ARGS)
+
+test-slow: browser
+	$(PYTEST) --dist=worksteal -m "slow and not deployment" $(ARGS)
 
 test-deployment: $(VENV)/.installed-test-all $(BIN)/configurable-http-proxy browser
 	$(PYTEST) --dist=loadfile -m deployment $(ARGS)
 
-test-all: test test-deployment
+test-all: test test-slow test-deployment
 
 lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .

@@ -8,3 +8,11 @@ from infocredit.market.quotes import Quotes
 from infocredit.market.reading.reader import read_quotes
 
 __all__ = ["PFIZER", "RADIOSHACK", "UNICREDIT", "Fit", "Quotes", "bootstrap", "fit", "read_quotes"]
+
+
+def read_prices() -> None:
+    raise NotImplementedError
+
+
+def estimate_assets() -> None:
+    raise NotImplementedError

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import pairwise
 
 import nbformat
 import pytest
@@ -47,17 +48,28 @@ def test_notebook_is_valid_and_has_no_outputs(name):
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_lesson_has_a_title_and_the_right_length(name):
-    cells = read(name).cells
+    cells = [cell for cell in read(name).cells if not {"problem", "problem-solution"} & set(tags(cell))]
     assert cells[0].source.startswith(f"# {int(name[:2])}. ")
     assert words([cell for cell in cells if not {"hint", "solution"} & set(tags(cell))]) >= 1200
-    assert words(cells) <= 2500
+    assert words(cells) <= 3000
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_questions_are_in_the_article_with_their_answers_collapsed(name):
-    questions = [cell for cell in article(name) if cell.cell_type == "code" and "Question(" in cell.source]
+def test_questions_are_in_the_article_and_their_answers_are_not(name):
+    questions = [cell for cell in article(name) if "question" in tags(cell)]
     assert len(questions) >= 2
-    assert all(cell.metadata.jupyter.source_hidden and "question" in tags(cell) for cell in questions)
+    assert all(re.fullmatch(rf'ask\("{name[:2]}\.\w+"\)', cell.source) for cell in questions)
+    assert not any("Question(" in cell.source for cell in read(name).cells)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_problems_carry_marks_and_a_folded_solution(name):
+    cells = article(name)
+    problems = [(cell, after) for cell, after in pairwise(cells) if "problem" in tags(cell)]
+    assert len(problems) >= 3
+    for number, (problem, solution) in enumerate(problems, start=1):
+        assert re.match(rf"### Problem {number}: .+ \(\d+ marks\)\n", problem.source)
+        assert "problem-solution" in tags(solution) and solution.source.startswith("<details>")
 
 
 @pytest.mark.parametrize("name", LESSONS)

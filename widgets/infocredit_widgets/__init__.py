@@ -12,12 +12,18 @@ _MODULES = {
     "CompareWidget": "compare",
     "DInvestorWidget": "d_investor",
     "DelayedWidget": "delayed",
+    "EquityWidget": "equity",
     "FitWidget": "fit",
     "ForecastGame": "forecast_game",
+    "HazardWidget": "hazard",
+    "IndustryWidget": "industry",
     "ManagerWidget": "manager",
     "MovingBarrierWidget": "moving_barrier",
     "NoisyWidget": "noisy",
     "Question": "question",
+    "Step": "base",
+    "WorldsWidget": "worlds",
+    "ask": "question",
     "style_of": "styles",
 }
 

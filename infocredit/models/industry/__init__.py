@@ -1,0 +1,5 @@
+"""An industry."""
+
+
+class Industry:
+    """Under construction."""

@@ -1,0 +1,5 @@
+"""Sudden default."""
+
+
+class SuddenDefault:
+    """Under construction."""

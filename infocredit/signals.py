@@ -1,0 +1,5 @@
+"""An observer of your own."""
+
+
+class Signal:
+    """Under construction."""

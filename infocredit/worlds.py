@@ -1,0 +1,5 @@
+"""Possible worlds."""
+
+
+class Worlds:
+    """Under construction."""
