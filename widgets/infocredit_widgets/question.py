@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import ipywidgets
 
+from infocredit.course.questions import find
+
 # The page holds the state (a checked radio button, an open <details>), so a question needs no kernel.
 _STYLE = """
 .widget-htmlmath-content:has(.ic-question) { flex: 1; min-width: 0; }
@@ -48,6 +50,11 @@ class Question(ipywidgets.HTMLMath):
     prompt : the question.
     options : two or more pairs of an option and the reason why it is right or wrong.
     answer : the position of the right option, counting from 0.
+
+    Examples
+    --------
+    >>> Question("Heads or tails?", [("heads", "It is."), ("tails", "It is not.")], answer=0)
+    Question('Heads or tails?')
     """
 
     def __init__(self, prompt: str, options: Sequence[tuple[str, str]], answer: int) -> None:
@@ -82,6 +89,24 @@ class Question(ipywidgets.HTMLMath):
 
     def __repr__(self) -> str:
         return f"Question({self.prompt!r})"
+
+
+def ask(question: str) -> Question:
+    """One of the course's own questions, whose answer is kept out of the notebook.
+
+    Parameters
+    ----------
+    question : its id, ``"NN.name"``, as listed in ``infocredit/course/questions/lesson_NN.py``.
+
+    Examples
+    --------
+    >>> from infocredit.course.questions import questions_of
+    >>> first = questions_of("01")[0]
+    >>> ask(first.id).prompt == first.prompt
+    True
+    """
+    found = find(question)
+    return Question(found.prompt, found.options, found.answer)
 
 
 def _is_explained(option: object) -> bool:

@@ -1,0 +1,64 @@
+"""The questions of lesson 6."""
+
+from infocredit.course.questions import MultipleChoice, Right, Wrong
+
+QUESTIONS = [
+    MultipleChoice(
+        "06.two_lags",
+        "You may lend for a week to one of two such firms. Your latest news of each is a value of 100, far above "
+        "the barrier. Which loan is riskier?",
+        [
+            Wrong(
+                "Firm A: you and its owners are both two years behind.",
+                "Much may have happened in two years. But the owners cannot act on it until they hear of it, and "
+                "you will hear when they do.",
+            ),
+            Right(
+                "Firm B: its owners are up to date, and you are five months behind.",
+                "Its owners know five months of history that you do not, and may be about to act on it.",
+            ),
+            Wrong(
+                "Neither: no firm falls that far in a week.",
+                "Not from a standing start. But in one of them the fall may be nearly over, and its owners know it.",
+            ),
+        ],
+    ),
+    MultipleChoice(
+        "06.volatility",
+        "The assets become twice as volatile, and nothing else changes. Where do the owners now put the barrier?",
+        [
+            Wrong(
+                "Higher: a riskier firm should be abandoned sooner.",
+                "The lenders might wish so. But the owners keep the good surprises and can walk away from the bad "
+                "ones.",
+            ),
+            Wrong(
+                "At 65 still: they are indifferent to risk.",
+                "They are, and neither stream's value changes. But the value of an option depends on volatility "
+                "even then.",
+            ),
+            Right("Lower.", "An option gains from volatility, so they will pay coupons for longer to keep it alive."),
+        ],
+    ),
+    MultipleChoice(
+        "06.near_barrier",
+        "The latest news is now a value of 70, just above the barrier at 65, and the firm is alive. For a one-year "
+        "loan, which lenders charge more?",
+        [
+            Wrong(
+                "Those 0.4 years behind the owners, as before.",
+                "They have also watched the firm survive 0.4 years that began at the very edge. What does that tell "
+                "them?",
+            ),
+            Right(
+                "Those who share the owners' news.",
+                "They know that the owners are looking at 70 today. The others know that the owners saw 70 a while "
+                "ago and have not quit since.",
+            ),
+            Wrong(
+                "Both the same: the news is the same.",
+                "The number is the same, but the owners' silence since then is news as well.",
+            ),
+        ],
+    ),
+]

@@ -1,0 +1,70 @@
+"""The questions of lesson 11."""
+
+from infocredit.course.questions import MultipleChoice, Right, Wrong
+
+QUESTIONS = [
+    MultipleChoice(
+        "11.six_months",
+        "We choose them to come as near as possible to all ten quotes. The market asks 63 bp for six months. The "
+        "fitted model asks…",
+        [
+            Wrong(
+                "about 63 bp: the fit will see to that",
+                "It could reach 63 bp by moving the barrier close, but a barrier within reach in six months is hit "
+                "very often in two years, and the other nine quotes forbid that.",
+            ),
+            Wrong(
+                "about 30 bp: a compromise",
+                "Least squares likes compromises, but this one is not on offer. The model's short spreads do not "
+                "shrink gently: they collapse like a normal tail.",
+            ),
+            Right(
+                "0 bp, to the nearest basis point",
+                "A barrier far enough away to explain the five-year quote is almost five standard deviations away "
+                "over six months. Whoever can see that sells the cover for nothing.",
+            ),
+        ],
+    ),
+    MultipleChoice(
+        "11.calm_assets",
+        r"The fits above hold $\sigma$ at 25%. A bank's assets are far calmer than that. If we set $\sigma$ to 5% "
+        "and fit again, the smallest error will be…",
+        [
+            Wrong(
+                "smaller, because the volatility is more realistic",
+                "The quotes cannot tell. A calm firm near its barrier and a wild firm far from it can have exactly "
+                "the same law of default.",
+            ),
+            Right(
+                "exactly the same",
+                "The optimiser divides $a$ and $m$ by five as well, and every spread is back where it was.",
+            ),
+            Wrong(
+                "larger, because calm assets cannot reach the barrier",
+                "They could not reach the old barrier. But the barrier is being fitted too, and it moves closer.",
+            ),
+        ],
+    ),
+    MultipleChoice(
+        "11.radioshack",
+        "RadioShack's short spreads are a hundred times UniCredit's. For this firm, hiding information improves the "
+        "fit…",
+        [
+            Wrong(
+                "even more, as there is more short spread to explain",
+                "Hidden information explains why a firm that looks safe has a short spread. RadioShack did not look "
+                "safe.",
+            ),
+            Wrong(
+                "by about the same factor",
+                "The gain for UniCredit came from one particular failure, a barrier out of reach within the first "
+                "tenors. RadioShack's is well within reach.",
+            ),
+            Right(
+                "not at all",
+                "Its fitted barrier is 0.6 yearly standard deviations away. A market that sees everything already "
+                "expects default soon, so the optimiser sets the lag and the dispersion to zero.",
+            ),
+        ],
+    ),
+]
