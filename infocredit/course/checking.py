@@ -1,9 +1,13 @@
 """The one line of a check cell, and the feedback that it shows."""
 
 import base64
+import contextlib
+import dataclasses
 import html
 import io
+import os
 import re
+import sys
 
 import numpy as np
 
@@ -14,20 +18,41 @@ _HEADINGS = {"right": "✓ Correct.", "wrong": "✗ Not yet.", "unattempted": "�
 _COLOURS = {"right": "#009e73", "wrong": "#d55e00", "unattempted": "#888888"}
 
 
-def check(exercise: str, answer: object, *, strict: bool = False, hidden: bool = False) -> None:
+def check(
+    exercise: str, answer: object, *, strict: bool = False, hidden: bool = False, by_hand: bool | None = None
+) -> None:
     """Try a student's function on several inputs, and say how it did.
+
+    The verdict is "Correct", "Not attempted yet" or "Not yet". The last comes with a call that went wrong, the name of
+    the slip if it is a common one, and a remark if the result is close. An error in the function is put into words.
 
     Parameters
     ----------
     exercise : the exercise's id, such as ``"01.spread"``.
-    answer : the student's function.
+    answer : the student's function itself, not its result.
     strict : raise `AssertionError` unless the answer is right, as a grader needs.
     hidden : use the exercise's other inputs, kept for homework. This implies `strict`.
+    by_hand : whether to refuse an answer that calls the package for the formula. By default the exercise decides,
+        except while nbgrader marks: there only a homework that asks for it takes points away.
+
+    Examples
+    --------
+    >>> from math import log
+    >>> from infocredit.course import check
+    >>> def spread(survival, t, maturity):
+    ...     return -log(survival) / (maturity - t)
+    >>> check("01.spread", spread)  # doctest: +ELLIPSIS
+    ✓ Correct. Your function passed on ... sets of inputs.
     """
     from IPython.display import display
 
     found = find(exercise)
-    verdict = found.judge(answer, hidden=hidden)
+    marking = os.environ.get("NBGRADER_EXECUTION") == "autograde"
+    if by_hand is None:
+        by_hand = found.by_hand and not marking
+    # nbgrader gives no points for a cell that writes to stderr, as a progress bar does. So send that to stdout.
+    with contextlib.redirect_stderr(sys.stdout):
+        verdict = dataclasses.replace(found, by_hand=by_hand).judge(answer, hidden=hidden)
     feedback = _Feedback(verdict, found.curve)
     if (strict or hidden) and verdict.status != "right":
         raise AssertionError(repr(feedback))

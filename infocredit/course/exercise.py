@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import traceback
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,10 +10,15 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from infocredit.course import wording
+from infocredit.course.package_calls import call_watched
+
 Answer = Callable[..., Any]
 Case = tuple[Any, ...]
 Numbers = NDArray[np.float64]
 Status = Literal["right", "wrong", "unattempted"]
+
+NEAR = 0.05  # the relative error up to which a wrong result is called close
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Trial:
     case: Case
     given: Numbers
     expected: Numbers
+    as_returned: tuple[object, object]  # the same two, in which True is not yet 1.0
+    borrowed: str | None  # a function of the package that a by-hand answer called
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,9 @@ class Exercise:
     points : its worth as homework.
     curve : set it to draw the student's result over the right one.
     rtol, atol : a result is right within ``atol + rtol * abs(expected)``.
+    by_hand : the task is to write a formula, so an answer that gets its numbers from the package does not pass.
+    may_call : the package's functions that a by-hand answer may still use, such as ``brownian.survival``.
+    retired : no lesson shows it, but its id keeps working in the notebooks and homework that hold it.
     """
 
     id: str
@@ -77,13 +86,16 @@ class Exercise:
     curve: Curve | None = None
     rtol: float = 1e-6
     atol: float = 1e-9
+    by_hand: bool = False
+    may_call: Sequence[Answer] = ()
+    retired: bool = False
 
     def judge(self, answer: object, hidden: bool = False) -> Verdict:
         """Try `answer` on every visible case, or on every hidden one. A fault in it never raises."""
         if not callable(answer):
             return Verdict(
                 "wrong",
-                f"The check needs your function itself, but was given {_describe(answer)}. "
+                f"The check needs your function itself, but was given {wording.describe(answer)}. "
                 "Pass the function's name, with no brackets after it.",
             )
         try:
@@ -92,23 +104,35 @@ class Exercise:
             return fault.verdict
         failed = next((trial for trial in trials if not self._close(trial.given, trial.expected).all()), None)
         if failed is None:
+            if borrowed := next((trial.borrowed for trial in trials if trial.borrowed), None):
+                return Verdict(
+                    "wrong",
+                    f"The numbers are right, but your function calls the package's `{borrowed}`. This exercise asks "
+                    "you to write the formula yourself, with numpy, scipy and the functions that the lesson defines.",
+                )
             return Verdict("right", f"Your function passed on {len(trials)} sets of inputs.", trials[0])
         if self.starter is not None and self._explains(self.starter, trials):
             return Verdict("unattempted", "The function still gives what it gave before you started. Edit it above.")
         causes = (message for message, mistake in self.mistakes.items() if self._explains(mistake, trials))
-        return Verdict("wrong", f"{next(causes, '')} {self._difference(failed)}".strip(), failed)
+        cause = next(causes, "")
+        sentences = [cause, self._nearness(trials, cause_known=bool(cause)), self._difference(failed)]
+        return Verdict("wrong", " ".join(filter(None, sentences)), failed)
 
     def _try(self, answer: Answer, case: Case) -> Trial:
-        expected = _evaluate(self.reference, case)
-        arguments = _fresh(case)
+        right = _call(self.reference, case)
+        expected = np.asarray(right, dtype=float)
+        arguments, borrowed = _fresh(case), None
         called = f"With {self._inputs(case)},"
         try:
             with warnings.catch_warnings(action="ignore"):
-                result = answer(*arguments)
+                if self.by_hand:
+                    result, borrowed = call_watched(answer, arguments, self.may_call)
+                else:
+                    result = answer(*arguments)
         except NotImplementedError:
             result = ...
         except (Exception, SystemExit) as error:
-            raise _Unusable(f"{called} {self._failure(error)}") from None
+            raise _Unusable(f"{called} {wording.failure(error, self._names)}") from None
         if result is ...:
             raise _Unusable("Write your answer in the cell above, run it, then run this check again.", "unattempted")
         for name, before, after in zip(self._names, case, arguments, strict=False):
@@ -117,38 +141,50 @@ class Exercise:
                     f"Your function changed its input `{name}`, which would corrupt the caller's data. "
                     "Work on a copy: `x = x - 1` makes one, while `x -= 1` and `x[0] = 1` do not."
                 )
-        return Trial(case, _comparable(result, expected, called), expected)
-
-    def _failure(self, error: BaseException) -> str:
-        # The first frame is `_try`; the second, if the call got that far, is the student's function.
-        frames = traceback.extract_tb(error.__traceback__)[1:]
-        raised = f"`{type(error).__name__}: {str(error)[:300]}`"
-        if not frames:
-            return f"your function could not be called ({raised}). It should take `({', '.join(self._names)})`."
-        line = [frame for frame in frames if frame.filename == frames[0].filename][-1].line
-        return f"your function raised {raised}" + (f" at the line `{line}`." if line else ".")
+        if fault := wording.unusable(result, right):
+            raise _Unusable(f"{called} {fault}")
+        given = np.asarray(result, dtype=float).reshape(expected.shape)
+        return Trial(case, given, expected, (result, right), borrowed)
 
     def _close(self, given: Numbers, expected: Numbers) -> NDArray[np.bool_]:
         return np.isclose(given, expected, rtol=self.rtol, atol=self.atol, equal_nan=True)
 
     def _explains(self, mistake: Answer, trials: Sequence[Trial]) -> bool:
-        results = ((trial.given, _evaluate(mistake, trial.case)) for trial in trials)
+        results = ((trial.given, np.asarray(_call(mistake, trial.case), dtype=float)) for trial in trials)
         return all(given.shape == wrong.shape and self._close(given, wrong).all() for given, wrong in results)
+
+    def _nearness(self, trials: Sequence[Trial], cause_known: bool) -> str:
+        """A sentence for an answer that is nearly right on every case, and none for any other."""
+        if not all(map(self._is_near, trials)):
+            return ""
+        tolerance = f"a relative error of {self.rtol:g}" if self.rtol else ""
+        if not tolerance or self.atol > Exercise.atol:
+            tolerance = " plus ".join(filter(None, [f"an error of {self.atol:g}", tolerance]))
+        usual = " An approximation, a coarse grid, a simulation or a small term left out would do that."
+        return f"You are close, but this check allows only {tolerance}." + ("" if cause_known else usual)
+
+    def _is_near(self, trial: Trial) -> bool:
+        if np.asarray(trial.as_returned[1]).dtype == bool:
+            return False
+        # Where a curve passes near zero, its error is measured against the whole curve's size.
+        size = np.abs(trial.expected[np.isfinite(trial.expected)]).max(initial=0)
+        rtol, atol = max(NEAR, 3 * self.rtol), max(NEAR / 10 * size, 3 * self.atol)
+        return np.allclose(trial.given, trial.expected, rtol=rtol, atol=atol, equal_nan=True)
 
     def _difference(self, trial: Trial) -> str:
         first = tuple(np.argwhere(~self._close(trial.given, trial.expected))[0])
         where = f" at index {', '.join(map(str, first))}" if first else ""
-        return (
-            f"With {self._inputs(trial.case)}, your function gives {trial.given[first]:.7g}{where}, "
-            f"where {trial.expected[first]:.7g} is right."
-        )
+        given, right = (np.asarray(each, dtype=object).reshape(trial.given.shape)[first] for each in trial.as_returned)
+        given, right = wording.told_apart(given, right)
+        return f"With {self._inputs(trial.case)}, your function gives {given}{where}, where {right} is right."
 
     @property
     def _names(self) -> list[str]:
         return list(inspect.signature(self.reference).parameters)
 
     def _inputs(self, case: Case) -> str:
-        return "`" + ", ".join(f"{name}={_brief(value)}" for name, value in zip(self._names, case, strict=False)) + "`"
+        inputs = (f"{name}={wording.brief(value)}" for name, value in zip(self._names, case, strict=False))
+        return f"`{', '.join(inputs)}`"
 
 
 def _fresh(case: Case) -> Case:
@@ -165,55 +201,6 @@ def _unchanged(before: Any, after: Any) -> bool:
     return True
 
 
-def _evaluate(function: Answer, case: Case) -> Numbers:
+def _call(function: Answer, case: Case) -> Any:
     with np.errstate(all="ignore"):
-        return np.asarray(function(*_fresh(case)), dtype=float)
-
-
-def _comparable(result: object, expected: Numbers, called: str) -> Numbers:
-    """Turn a student's result into numbers shaped like `expected`, or say why that cannot be done."""
-    if result is None:
-        raise _Unusable(f"{called} your function returned nothing. Does it end with `return`?")
-    try:
-        given = np.asarray(result)
-    except (TypeError, ValueError):
-        given = np.asarray(None)
-    if given.dtype.kind not in "biuf":
-        raise _Unusable(f"{called} your function returned {_describe(result)}; it should return {_shape(expected)}.")
-    if given.size == expected.size == 1:
-        given = given.reshape(expected.shape)
-    if given.shape != expected.shape:
-        raise _Unusable(f"{called} your function returned {_shape(given)}; it should return {_shape(expected)}.")
-    if (np.isnan(given) & ~np.isnan(expected)).any():
-        raise _Unusable(
-            f"{called} your function returned NaN. Look for 0/0, or the logarithm or square root of a negative number."
-        )
-    return given.astype(float)
-
-
-def _shape(numbers: NDArray[Any]) -> str:
-    if numbers.ndim == 0:
-        return "one number"
-    return f"an array of length {numbers.size}" if numbers.ndim == 1 else f"an array of shape {numbers.shape}"
-
-
-def _describe(value: object) -> str:
-    return f"`{_brief(value)}` (of type `{type(value).__name__}`)"
-
-
-def _brief(value: Any) -> str:
-    """An input as a student would recognise it, short enough for a sentence."""
-    if isinstance(value, np.ndarray | np.generic):
-        if value.ndim > 1:
-            return f"<array of shape {value.shape}>"
-        value = value.tolist()
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    if isinstance(value, list | tuple):
-        shown = [*map(_brief, value[:3]), "…", _brief(value[-1])] if len(value) > 6 else map(_brief, value)
-        return f"[{', '.join(shown)}]"
-    if hasattr(value, "dist") and hasattr(value, "kwds"):  # a frozen scipy law has no readable repr
-        arguments = [*map(_brief, value.args), *(f"{name}={_brief(item)}" for name, item in value.kwds.items())]
-        return f"{value.dist.name}({', '.join(arguments)})"
-    text = getattr(value, "__name__", None) or repr(value)
-    return text if len(text) <= 120 else f"<{type(value).__name__}>"
+        return function(*_fresh(case))

@@ -1,15 +1,22 @@
 """What a student is told for each kind of answer."""
 
+import cProfile
+import dataclasses
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 from lesson_support import read
+from scipy.integrate import quad, quad_vec
+from scipy.special import ndtr
 
+import infocredit as ic
+from infocredit import brownian
 from infocredit.course import check
 from infocredit.course.cells import exercise_cells
 from infocredit.course.exercise import Exercise
+from infocredit.course.exercises import exercises_of, find, lesson_01
 
 DECAY = Exercise(
     id="00.decay",
@@ -75,6 +82,134 @@ def test_each_kind_of_answer_gets_a_sentence(answer, status, phrase):
     assert verdict.status == status
     assert phrase in verdict.message
     assert DECAY.cases[0][0].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("error", "near"), [(1e-5, True), (0.03, True), (0.3, False)])
+def test_a_near_miss_is_told_that_it_is_near(error, near):
+    verdict = DECAY.judge(lambda times, rate: np.exp(-rate * times) * (1 + error))
+    assert verdict.status == "wrong"
+    assert ("You are close, but this check allows only a relative error of 1e-06" in verdict.message) == near
+
+
+def test_two_numbers_that_differ_never_read_the_same():
+    exact = dataclasses.replace(DECAY, rtol=1e-12, atol=0)
+    assert "gives 1.000000001 at" in exact.judge(lambda times, rate: np.exp(-rate * times) + 1e-9).message
+
+
+AREA = Exercise(id="00.area", reference=lambda end: np.exp(end) - 1, cases=[(1.0,)], hidden=[(np.array([1.0, 2, 3]),)])
+
+
+@pytest.mark.parametrize(
+    ("answer", "hidden", "named"),
+    [
+        (lambda end: quad(np.exp, 0, end), False, True),
+        (lambda end: 1 - quad(np.exp, 0, end), False, True),
+        (lambda end: 0.5 * quad(np.exp, 0, end), False, True),
+        (lambda end: quad(np.exp, 0, end) / np.float64(2), False, True),
+        (lambda end: [quad(np.exp, 0, each) for each in end], True, True),
+        (lambda end: quad_vec(lambda x: end * np.exp(end * x), 0, 1), True, True),
+        (lambda end: (1.7, 0.9), False, False),
+        (lambda end: 1 - (1, 2), False, False),
+    ],
+)
+def test_quads_pair_is_named(answer, hidden, named):
+    assert ("`quad(...)[0]`" in AREA.judge(answer, hidden=hidden).message) == named
+
+
+@pytest.mark.parametrize(
+    ("reference", "answer", "phrase"),
+    [
+        (lambda x: x > 0, lambda x: x < 0, "gives False, where True is right"),
+        (lambda x: x > np.arange(3), lambda x: x >= np.arange(3), "gives True at index 1, where False is right"),
+        (lambda x: (2.5, x > 0), lambda x: (2.5, np.False_), "gives False at index 1, where True is right"),
+        (lambda x: x > 0, lambda x: [x, x], "it should return one True or False"),
+    ],
+)
+def test_booleans_are_shown_as_booleans(reference, answer, phrase):
+    message = Exercise(id="00.sign", reference=reference, cases=[(1,)], hidden=[]).judge(answer).message
+    assert phrase in message and "close" not in message
+
+
+FIRM = ic.BlackCox(value=1, drift=0.125, volatility=0.5, barrier=0.5)
+
+
+def from_a_belief(h):
+    return FIRM.belief(ic.Manager(), ic.Scenario([0], [1]), t=0).survival(h)
+
+
+def from_brownian(h):
+    return brownian.survival(h, np.log(2), 0.0, 0.5)
+
+
+def by_reflection(h):
+    firm = FIRM.replace(value=ic.Scenario([0, 1], [1, 2]).value_at(0))
+    return 2 * ndtr(np.log(firm.value / firm.barrier) / (firm.volatility * np.sqrt(h))) - 1
+
+
+FORMULA = Exercise(id="01.formula", reference=from_a_belief, cases=[(1.0,), (2.0,)], hidden=[(3.0,)], by_hand=True)
+
+
+@pytest.fixture
+def listed(monkeypatch):
+    """Adds an exercise to lesson 1's."""
+    return lambda exercise: monkeypatch.setattr(lesson_01, "EXERCISES", [*lesson_01.EXERCISES, exercise])
+
+
+@pytest.mark.parametrize(
+    ("answer", "borrowed"),
+    [
+        (from_a_belief, "belief"),
+        (from_brownian, "survival"),
+        (np.vectorize(lambda h: from_brownian(h)), "survival"),
+        (FIRM.belief(ic.Manager(), ic.Scenario([0], [1]), t=0).survival, "Belief.survival"),
+        (lambda h: by_reflection(h) if h < 2 else from_brownian(h), "survival"),
+    ],
+)
+def test_a_formula_is_not_passed_by_calling_the_package(answer, borrowed):
+    verdict = FORMULA.judge(answer)
+    assert verdict.status == "wrong" and f"{borrowed}`. This exercise asks you to write" in verdict.message
+    assert dataclasses.replace(FORMULA, by_hand=False).judge(answer).status == "right"
+
+
+def test_a_formula_may_use_models_histories_and_what_the_exercise_allows():
+    assert FORMULA.judge(by_reflection).status == "right"
+    lenient = dataclasses.replace(FORMULA, may_call=[brownian.survival])
+    assert [lenient.judge(answer).status for answer in (from_brownian, from_a_belief)] == ["right", "wrong"]
+
+
+def test_watching_an_answer_leaves_python_as_it_was():
+    assert "ZeroDivisionError: float division by zero` at the line" in FORMULA.judge(lambda h: h / 0).message
+    assert sys.getprofile() is None
+    with cProfile.Profile():
+        profiler = sys.getprofile()
+        assert FORMULA.judge(by_reflection).status == "right"
+        assert sys.getprofile() is profiler
+
+
+def test_marking_refuses_the_package_only_where_the_homework_asked(listed, monkeypatch, shown):
+    listed(FORMULA)
+    with pytest.raises(AssertionError, match="yourself"):
+        check("01.formula", from_a_belief, hidden=True)
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    check("01.formula", from_a_belief, hidden=True)
+    with pytest.raises(AssertionError, match="yourself"):
+        check("01.formula", from_a_belief, hidden=True, by_hand=True)
+
+
+def test_a_retired_exercise_is_found_but_not_listed(listed):
+    listed(dataclasses.replace(FORMULA, retired=True))
+    assert find("01.formula").judge(by_reflection).status == "right"
+    assert "01.formula" not in [exercise.id for exercise in exercises_of("01")]
+
+
+def test_what_an_answer_writes_to_stderr_goes_to_stdout(shown, capsys):
+    def talkative(survival, t, maturity):
+        print("working", file=sys.stderr)
+        return -np.log(survival) / (maturity - t)
+
+    check("01.spread", talkative, strict=True)
+    printed = capsys.readouterr()
+    assert "working" in printed.out and printed.err == ""
 
 
 def test_hidden_cases_catch_memorised_results():

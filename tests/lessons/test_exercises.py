@@ -7,14 +7,14 @@ from lesson_support import LESSONS, read
 from infocredit.course.cells import exercise_cells
 from infocredit.course.exercises import exercises_of, find
 
-IDS = [exercise.id for lesson in LESSONS for exercise in exercise_cells(read(lesson))]
+IDS = [exercise.id for lesson in LESSONS for exercise in exercises_of(lesson[:2], retired=True)]
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_notebook_and_package_hold_the_same_exercises(lesson):
     in_notebook = [exercise.id for exercise in exercise_cells(read(lesson))]
     assert in_notebook == [exercise.id for exercise in exercises_of(lesson[:2])]
-    assert len(set(in_notebook)) == len(in_notebook)
+    assert all(IDS.count(name) == 1 for name in in_notebook)
 
 
 @pytest.mark.parametrize("name", IDS)
