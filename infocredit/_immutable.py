@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from infocredit._validation import number
+from infocredit.laws import describe_law, is_law
 
 
 def as_code(value: Any) -> str:
@@ -15,9 +16,8 @@ def as_code(value: Any) -> str:
         return repr(value.tolist())
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(as_code, value))}]"
-    if hasattr(value, "dist") and hasattr(value, "kwds"):
-        arguments = [*map(as_code, value.args), *(f"{key}={as_code(item)}" for key, item in value.kwds.items())]
-        return f"stats.{value.dist.name}({', '.join(arguments)})"
+    if is_law(value):
+        return describe_law(value)
     if callable(value) and getattr(value, "__name__", "").isidentifier():
         return str(value.__name__)
     return repr(value)

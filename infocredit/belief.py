@@ -62,9 +62,9 @@ class Belief:
         The premium is paid quarterly; accrued premium and protection are paid at default.
         """
         tenors, recovery = self._maturities(maturity) - self.t, pricing.checked_recovery(recovery)
-        if not self.alive:
+        if self._forecast is None:
             return _as_given(np.full(tenors.shape, math.nan))
-        breaks = [atom - self.t for atom in self._atoms if atom > self.t]
+        breaks = [date - self.t for date in (*self._atoms, *self._forecast.bends()) if date > self.t]
         spreads = pricing.cds_spread(lambda s: np.exp(self._log_survival(self.t + s)), tenors, rate, recovery, breaks)
         if not tenors.all():
             spreads = np.where(tenors > 0, spreads, pricing.short_spread(self.intensity, recovery))

@@ -1,7 +1,8 @@
 """What a model hands to `Belief` and `Timeline`: one observer's law of default, on several dates at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ class Hidden(NamedTuple):
 class Forecast(ABC):
     """An observer's forecasts on n increasing dates, on each of which the firm is alive.
 
-    `hidden` and `expected_payoff` are asked only of a forecast for one date.
+    `bends`, `hidden` and `expected_payoff` are asked only of a forecast for one date.
     """
 
     @abstractmethod
@@ -43,6 +44,10 @@ class Forecast(ABC):
         """The standard error of a simulated survival probability."""
         return np.zeros(maturities.shape)
 
+    def bends(self) -> tuple[float, ...]:
+        """The maturities at which survival has a kink that depends on what was seen."""
+        return ()
+
     def hidden(self) -> Hidden | None:
         """The density of what the observer cannot see."""
         return None
@@ -50,3 +55,20 @@ class Forecast(ABC):
     def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
         """E[payoff(X at maturity); τ > maturity | seen at t]."""
         raise TypeError("claim_price needs a geometric Brownian model: Merton, BlackCox, RandomBarrier or Leland")
+
+
+@dataclass(frozen=True)
+class JoinedForecast(Forecast):
+    """Forecasts for consecutive stretches of the dates, each with its rows, as one."""
+
+    parts: Sequence[tuple[slice, Forecast]]
+
+    def log_survival(self, maturities: Floats) -> Floats:
+        return np.vstack([part.log_survival(_rows(maturities, rows)) for rows, part in self.parts])
+
+    def intensity(self) -> Floats:
+        return np.concatenate([part.intensity() for _, part in self.parts])
+
+
+def _rows(maturities: Floats, rows: slice) -> Floats:
+    return maturities if len(maturities) == 1 else maturities[rows]

@@ -1,18 +1,23 @@
 """What all models share: checking their input, and turning a forecast into beliefs and timelines."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from infocredit import compensators
 from infocredit._immutable import Immutable
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number, sequence, whole_number
 from infocredit.belief import Belief
-from infocredit.forecast import Forecast
-from infocredit.observers import Observer
+from infocredit.forecast import Forecast, JoinedForecast
+from infocredit.numerics.paths import spells
+from infocredit.observers import News, Observer, orderly_stand_ins
 from infocredit.scenario import Scenario
 from infocredit.timeline import Timeline
 
@@ -29,8 +34,12 @@ class Model(Immutable, ABC):
     def simulate(self, horizon: float, seed: int, steps_per_year: int = 252) -> Scenario:
         """Draw one history to `horizon`. It starts alive and runs on after default.
 
-        What the grid would miss becomes an extra point. One seed is one set of random numbers, so a change of
-        parameters bends the path and does not redraw it.
+        The grid has `steps_per_year`, and what it would miss becomes an extra point. One `seed` is one set of random
+        numbers, so a change of parameters bends the path and does not redraw it.
+
+        >>> firm = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+        >>> firm.simulate(horizon=2, seed=7).horizon
+        2.0
         """
         horizon = number("horizon", horizon, at_least=1e-6, at_most=MAX_YEARS)
         steps_per_year = whole_number("steps_per_year", steps_per_year, at_least=1)
@@ -43,8 +52,21 @@ class Model(Immutable, ABC):
         steps = max(1, math.ceil(horizon * steps_per_year - 1e-6))
         return self._simulate(np.append(np.arange(steps) / steps_per_year, horizon), seed)
 
-    def belief(self, observer: Observer, scenario: Scenario, t: float) -> Belief:
-        """What `observer` believes on the date `t` of `scenario`."""
+    def belief(self, observer: Observer, scenario: Scenario | None = None, t: float | None = None) -> Belief:
+        """What `observer` believes on the date `t` of `scenario`; with neither, on the first day.
+
+        >>> firm = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+        >>> round(firm.belief(ic.Manager()).survival(5), 4)
+        0.5322
+        >>> firm.belief(ic.Manager(), ic.Scenario([0, 1], [100, 60]), t=1)
+        <Belief at t=1, after default>
+        """
+        if scenario is None:
+            if t is not None and number("t", t) != 0:
+                raise TypeError(f"a belief at t={t:g} needs a scenario; only the first day's belief needs none")
+            scenario, t = self._first_day(), 0.0
+        elif t is None and isinstance(scenario, Scenario):
+            raise TypeError("a belief in a scenario needs its date t; for the first day's belief give neither")
         default_time = self.default_time(scenario)
         self._check_observer(observer, scenario)
         date = scenario._date("t", t)
@@ -63,6 +85,11 @@ class Model(Immutable, ABC):
         """Follow `observer` along `scenario`, on `times`: by default its points up to `maturity`.
 
         `window` is the span in years of the timeline's `default_rate`.
+
+        >>> firm = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+        >>> fall = ic.Scenario([0, 1, 2], [100, 80, 60])
+        >>> firm.timeline(ic.Manager(), fall, maturity=2).compensator.tolist()
+        [0.0, 0.0, 1.0]
         """
         default_time = self.default_time(scenario)
         self._check_observer(observer, scenario)
@@ -87,6 +114,10 @@ class Model(Immutable, ABC):
         """The date on which this firm defaults in `scenario`; inf if it does not.
 
         The model works it out from the path. A scenario that gives no barrier may state an earlier `default_time`.
+
+        >>> firm = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+        >>> firm.default_time(ic.Scenario([0, 1, 2], [100, 80, 60]))
+        1.5
         """
         if not isinstance(scenario, Scenario):
             raise TypeError(f"scenario must be a Scenario, got {type(scenario).__name__}")
@@ -95,21 +126,56 @@ class Model(Immutable, ABC):
         stated = scenario.default_time
         return found if stated is None or scenario.barrier is not None else min(found, stated)
 
-    @abstractmethod
     def has_intensity(self, observer: Observer) -> bool:
-        """Whether default can surprise this observer at a finite rate. If not, plot `default_rate` instead."""
+        """Whether default can surprise `observer` at a finite rate. If not, plot `default_rate` instead.
+
+        >>> firm = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+        >>> firm.has_intensity(ic.Manager()), firm.has_intensity(ic.Delayed(0.5))
+        (False, True)
+        """
+        self._require_observer(observer)
+        return self._has_intensity(observer)
+
+    def takes(self, observer: Observer) -> bool:
+        """Whether this firm has formulas for `observer`. If not, `belief` says why.
+
+        >>> firm = ic.Merton(value=100, drift=0.05, volatility=0.25, debt=70, maturity=1)
+        >>> firm.takes(ic.Delayed(0.5)), firm.takes(ic.SignOnly())
+        (True, False)
+        """
+        try:
+            self._require_observer(observer)
+        except (TypeError, ValueError):
+            if not isinstance(observer, Observer):
+                raise
+            return False
+        return True
+
+    def _has_intensity(self, observer: Observer) -> bool:
+        return not observer.sees_present
+
+    def _first_day(self) -> Scenario:
+        """A history of one point, with all that is known before anything is drawn."""
+        return Scenario([0.0], self.simulate(horizon=1e-6, seed=0).values[:1])
 
     @property
     def _atoms(self) -> tuple[float, ...]:
         """The dates on which default can have positive probability."""
         return ()
 
-    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
+    def _require_observer(self, observer: Observer) -> None:
+        """Refuse an observer that this firm has no formulas for, whatever the history."""
         if not isinstance(observer, self.observers):
             allowed = ", ".join(kind.__name__ for kind in self.observers)
             error = ValueError if isinstance(observer, Observer) else TypeError
             given = f"the class {observer.__name__}: call it" if isinstance(observer, type) else repr(observer)
             raise error(f"observer must be one of {type(self).__name__}'s observers ({allowed}), got {given}")
+        observer._check()
+
+    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
+        """Refuse an observer who cannot be followed along this history."""
+        self._require_observer(observer)
+        observer._check(scenario.horizon)
 
     @abstractmethod
     def _check_scenario(self, scenario: Scenario) -> None:
@@ -127,9 +193,32 @@ class Model(Immutable, ABC):
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
         """Forecasts on non-decreasing dates before default: right to 1e-5 if `fine`, and else quick and to 1e-4."""
 
+    def _forecast_out_of_order(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
+        """For a model whose `_forecast` carries a belief from each report to the next, when one has been overtaken."""
+        parts = [
+            (rows, self._forecast(stand_in, scenario, times[rows], fine=fine))
+            for rows, stand_in in orderly_stand_ins(observer, times)
+        ]
+        return parts[0][1] if len(parts) == 1 else JoinedForecast(parts)
+
     @abstractmethod
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         """The compensator on increasing dates. The last is positive, and may be that of default."""
+
+    def _compensator_from_intensity(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        """The integral of the intensity and the jumps on the atoms: all there is for one whom default surprises."""
+        forecast_at = partial(self._forecast, observer, scenario, fine=False)
+        match observer.news_kind:
+            case News.PATH:
+                growth = compensators.with_lag(forecast_at, observer.path_lag, scenario.times, times, self._atoms)
+            case News.SIGN:
+                starts = spells(scenario.times, scenario.values - scenario.values[0]).starts
+                growth = compensators.integrated_intensity(forecast_at, starts, np.empty(0), times)
+            case News.REPORTS | News.NOISY_REPORTS | News.SIGNAL:
+                growth = compensators.between_news(forecast_at, observer.news_dates(times[-1]), times, self._atoms)
+            case _:
+                raise TypeError(f"observer {observer!r} does not say when its news arrives, so it has no compensator")
+        return growth + compensators.atom_jumps(forecast_at, self._atoms, times)
 
 
 def require_start(scenario: Scenario, value: float, scale: float) -> None:

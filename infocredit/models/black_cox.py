@@ -1,7 +1,6 @@
 """First passage to a known barrier (Black and Cox, "Valuing Corporate Securities")."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -11,9 +10,9 @@ from infocredit.forecast import Forecast
 from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
 from infocredit.forecasts.noisy_reports import noisy_forecast
 from infocredit.forecasts.sign_only import SignForecast
-from infocredit.models.geometric import GeometricModel, scenario_with_default, sees_the_present
+from infocredit.models.geometric import GeometricModel, scenario_with_default
 from infocredit.numerics.paths import first_passage
-from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Noisy, Observer, SignOnly
+from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, News, Noisy, Observer, SignOnly
 from infocredit.scenario import Scenario
 
 
@@ -42,19 +41,16 @@ class BlackCox(GeometricModel):
         return scenario_with_default(*self._draw_path(grid, seed), self.barrier)
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
-        if isinstance(observer, SignOnly):
+        if observer.news_kind is News.SIGN:
             depth = log_gaps(scenario.values[:1], self.barrier) / self.volatility
             return SignForecast(self._log_drift, self.volatility, scenario, times, depth, np.ones(1), fine=fine)
-        if isinstance(observer, Noisy):
+        if observer.news_kind is News.NOISY_REPORTS:
             return noisy_forecast(self._log_drift, self.volatility, self.barrier, observer, scenario, times, fine)
         seen = observer.last_seen(times)
         gaps = log_gaps(np.interp(seen, scenario.times, scenario.values), self.barrier)
         return KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, times, seen, gaps)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
-        if sees_the_present(observer):
+        if observer.sees_present:
             return compensators.jump_at(default_time, 1.0, times)
-        if isinstance(observer, Noisy):
-            forecast_at = partial(self._forecast, observer, scenario, fine=False)
-            return compensators.between_news(forecast_at, np.array(observer.dates), times)
-        return self._surprise(observer, scenario, times)
+        return self._compensator_from_intensity(observer, scenario, times)

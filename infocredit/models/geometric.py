@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from infocredit import brownian, compensators
+from infocredit import brownian
 from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.models.base import Model, require_start
-from infocredit.numerics.paths import first_passage, spells
+from infocredit.numerics.paths import first_passage
 from infocredit.numerics.random_streams import random_stream
-from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer, SignOnly
+from infocredit.observers import Observer
 from infocredit.scenario import Scenario
 
 _STEPS, _MINIMA, _MAXIMA, _EXTRA_DATES, BARRIER_STREAM = range(5)
@@ -36,26 +35,15 @@ class GeometricModel(Model):
         """m = μ − σ²/2, the drift of ln X."""
         return self.drift - self.volatility**2 / 2
 
-    def has_intensity(self, observer: Observer) -> bool:
-        return not sees_the_present(observer)
+    def _first_day(self) -> Scenario:
+        return Scenario([0.0], [self.value])
 
     def _check_scenario(self, scenario: Scenario) -> None:
         require_start(scenario, self.value, self.value)
         if scenario.values.min() <= 0:
             raise ValueError(f"scenario values must be positive for {type(self).__name__}, got {scenario.values.min()}")
 
-    def _surprise(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
-        """The compensator for an observer who sees reports, a delayed path or a sign."""
-        forecast_at = partial(self._forecast, observer, scenario, fine=False)
-        if isinstance(observer, SignOnly):
-            starts = spells(scenario.times, scenario.values - scenario.values[0]).starts
-            return compensators.integrated_intensity(forecast_at, starts, np.empty(0), times)
-        if isinstance(observer, Delayed):
-            growth = compensators.with_lag(forecast_at, observer.lag, scenario.times, times, self._atoms)
-        else:
-            assert isinstance(observer, DInvestor)
-            growth = compensators.between_news(forecast_at, observer.report_dates(times[-1]), times, self._atoms)
-        return growth + compensators.atom_jumps(forecast_at, self._atoms, times)
+    _surprise = Model._compensator_from_intensity
 
     def _draw_path(self, grid: Floats, seed: int, resets: Sequence[float] = ()) -> tuple[Floats, Floats]:
         """Times and values on the grid and the `resets`, with each new low and each unseen return to the start."""
@@ -81,9 +69,7 @@ class GeometricModel(Model):
 
 def sees_the_present(observer: Observer) -> bool:
     """Whether the observer knows today's value of the assets on every date."""
-    return isinstance(observer, Manager | CInvestor) or (
-        isinstance(observer, Delayed) and observer.lag <= DATE_TOLERANCE
-    )
+    return observer.sees_present
 
 
 def scenario_with_default(times: Floats, values: Floats, barrier: Floats | float) -> Scenario:

@@ -136,7 +136,7 @@ class Leland(GeometricModel):
             )
         return self._policy(lags, volatilities)
 
-    def has_intensity(self, observer: Observer) -> bool:
+    def _has_intensity(self, observer: Observer) -> bool:
         return self._lag_of(observer) > self.equity_lag + DATE_TOLERANCE
 
     @property
@@ -181,14 +181,14 @@ class Leland(GeometricModel):
         return Policy(barrier, barrier * np.maximum(assets - debt, 0.0))
 
     def _lag_of(self, observer: Observer) -> float:
-        return max(observer.lag, self.equity_lag) if isinstance(observer, Delayed) else self.equity_lag
+        return max(observer.path_lag, self.equity_lag)
 
-    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
-        super()._check_observer(observer, scenario)
-        if isinstance(observer, Delayed) and observer.lag < self.equity_lag - DATE_TOLERANCE:
+    def _require_observer(self, observer: Observer) -> None:
+        super()._require_observer(observer)
+        if not observer.sees_barrier and observer.path_lag < self.equity_lag - DATE_TOLERANCE:
             raise ValueError(
                 f"lag must be at least equity_lag, {self.equity_lag:g}, since bondholders cannot know more than "
-                f"the owners; got {observer.lag:g}"
+                f"the owners; got {observer.path_lag:g}"
             )
 
     def _default_time(self, scenario: Scenario) -> float:
@@ -209,9 +209,9 @@ class Leland(GeometricModel):
         return _LateForecast(passage, times, self.equity_lag)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
-        if not self.has_intensity(observer):
+        if not self._has_intensity(observer):
             return compensators.jump_at(default_time, 1.0, times)
-        return self._surprise(observer, scenario, times)
+        return self._compensator_from_intensity(observer, scenario, times)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr
 from infocredit import brownian, compensators, pricing
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats
 from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
-from infocredit.models.geometric import GeometricModel, sees_the_present
+from infocredit.models.geometric import GeometricModel
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer
 from infocredit.scenario import Scenario
 
@@ -33,7 +33,7 @@ class Merton(GeometricModel):
         self._require_number("debt", above=0)
         self._require_number("maturity", at_least=1e-6, at_most=MAX_YEARS)
 
-    def has_intensity(self, observer: Observer) -> bool:
+    def _has_intensity(self, observer: Observer) -> bool:
         return False
 
     @property
@@ -53,7 +53,7 @@ class Merton(GeometricModel):
         return _MertonForecast(self, times, seen, np.log(scenario.value_at(seen)))
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
-        if sees_the_present(observer):
+        if observer.sees_present:
             return compensators.jump_at(default_time, 1.0, times)
         return compensators.atom_jumps(partial(self._forecast, observer, scenario, fine=False), self._atoms, times)
 

@@ -57,6 +57,11 @@ class SpellForecast(Forecast):
         doomed = (spare == 0) & (default > 0.5)
         return np.where(doomed, np.log(np.maximum(self._lasting(spans, scales), _TINY)), np.log1p(-default))
 
+    def bends(self) -> tuple[float, ...]:
+        """Where the current spell's grace runs out, and where that of the next first can."""
+        due = float(self.times[0]) + self.grace
+        return due - float(self.ages[0]), due
+
     def distress_by(self, dates: Floats) -> Floats:
         """P(τ_α ≤ date): the current spell outlasts the grace, or a later one does."""
         spans, spare, scales = self._broadcast(dates)
@@ -85,9 +90,9 @@ class SpellForecast(Forecast):
         """Integrate in x = √(h − 1 − r), with F(h) taken out, so that a spike of R's density at r = 0 does no harm."""
         longest, top = np.minimum(room, spare), np.sqrt(room)
         spell_breaks = np.maximum(scales / 30, 1e-8 * room)[:, None] * _SPELL_BREAKS
-        own = np.sqrt(np.maximum(room[:, None] - spell_breaks, 0.0))
+        row_breaks = np.sqrt(np.maximum(room[:, None] - spell_breaks, 0.0))
         row, x, weights = gauss_panels(
-            np.sqrt(room - longest), top, 10 if self.fine else 5, breaks=_LAW_BREAKS, own=own
+            np.sqrt(room - longest), top, 10 if self.fine else 5, breaks=_LAW_BREAKS, own=row_breaks
         )
         at_once = law(top)
         density = self._density(np.maximum(room[row] - x * x, _TINY), scales[row])

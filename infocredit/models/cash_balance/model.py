@@ -1,5 +1,7 @@
 """The cash balance model (Çetin, Jarrow, Protter and Yildirim, "Modeling Credit Risk with Partial Information")."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +15,7 @@ from infocredit.models.base import Model, require_start
 from infocredit.models.cash_balance.distress import Reflected, reflect
 from infocredit.models.cash_balance.forecast import ManagerForecast, MarketForecast, SpellForecast
 from infocredit.models.cash_balance.simulation import draw_cash
-from infocredit.observers import Manager, Observer, SignOnly
+from infocredit.observers import Manager, News, Observer, SignOnly
 from infocredit.scenario import Scenario
 
 
@@ -23,9 +25,7 @@ class CashBelief(Belief):
     _forecast: SpellForecast | None
 
     def __init__(self, t: float, forecast: SpellForecast | None, distress_time: float) -> None:
-        # Survival bends where the current spell's grace runs out, and where that of the next first can.
-        bends = (t + forecast.grace - float(forecast.ages[0]), t + forecast.grace) if forecast else ()
-        super().__init__(t, forecast, bends)
+        super().__init__(t, forecast)
         self._distress_time = distress_time if distress_time <= t + DATE_TOLERANCE else np.inf
 
     def distress_by(self, date: ArrayLike) -> Any:
@@ -64,11 +64,11 @@ class CashBalance(Model):
         self._require_number("volatility", above=0)
         self._require_number("volatility", at_least=1e-50, at_most=1e50)
 
-    def belief(self, observer: Observer, scenario: Scenario, t: float) -> CashBelief:
-        """What `observer` believes on the date `t` of `scenario`, `distress_by` included."""
+    def belief(self, observer: Observer, scenario: Scenario | None = None, t: float | None = None) -> CashBelief:
+        """What `observer` believes on the date `t` of `scenario`, or on the first day, `distress_by` included."""
         plain = super().belief(observer, scenario, t)
         assert plain._forecast is None or isinstance(plain._forecast, SpellForecast)
-        return CashBelief(plain.t, plain._forecast, self.distress_time(scenario))
+        return CashBelief(plain.t, plain._forecast, np.inf if scenario is None else self.distress_time(scenario))
 
     def distress_time(self, scenario: Scenario) -> float:
         """τ_α in `scenario`; inf if it does not come."""
@@ -85,8 +85,11 @@ class CashBalance(Model):
         signs, ages = self._reflected(scenario).spell_at(dates)
         return signs * np.sqrt(2 * ages)
 
-    def has_intensity(self, observer: Observer) -> bool:
-        return isinstance(observer, SignOnly)
+    def _has_intensity(self, observer: Observer) -> bool:
+        return not observer.sees_present
+
+    def _first_day(self) -> Scenario:
+        return Scenario([0.0], [0.0])
 
     def _reflected(self, scenario: Scenario) -> Reflected:
         return reflect(scenario.times, scenario.values, self.grace)
@@ -106,13 +109,13 @@ class CashBalance(Model):
         path = self._reflected(scenario)
         signs, ages = path.spell_at(times)
         state = self.grace, times, signs, ages, times >= path.distress_time - DATE_TOLERANCE
-        if isinstance(observer, SignOnly):
+        if observer.news_kind is News.SIGN:
             return MarketForecast(*state, ages, fine, self.volatility)
         distances = np.minimum(np.abs(np.interp(times, path.times, path.heights)), 1e50 * self.volatility)
         return ManagerForecast(*state, (distances / self.volatility) ** 2, fine)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         """For the market, ∫ dt/(2·age) from τ_α, which is ½ ln(age/grace)."""
-        if isinstance(observer, Manager):
+        if observer.sees_present:
             return compensators.jump_at(default_time, 1.0, times)
         return np.log1p(np.maximum(times - self._reflected(scenario).distress_time, 0.0) / self.grace) / 2
