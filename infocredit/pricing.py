@@ -29,13 +29,18 @@ def apply_to_each(name: str, function: Callable[[Any], Any], arguments: Floats, 
     return numbers(f"what {name} returns", results.astype(float) if results.dtype == bool else results, **bounds)
 
 
+def zero_rates(rate: Rate, tenors: Floats) -> Floats:
+    """The continuously compounded rate for each tenor. A curve is not asked for the tenor 0."""
+    if not callable(rate):
+        return np.full(np.shape(tenors), number("rate", rate, at_least=-0.5, at_most=10))
+    rates = np.zeros(tenors.shape)
+    rates[tenors > 0] = apply_to_each("rate", rate, tenors[tenors > 0], at_least=-0.5, at_most=10)
+    return rates
+
+
 def discount(rate: Rate, tenors: Floats) -> Floats:
     """The price of one unit paid for certain after each tenor."""
-    if callable(rate):
-        rates = np.zeros(tenors.shape)
-        rates[tenors > 0] = apply_to_each("rate", rate, tenors[tenors > 0], at_least=-0.5, at_most=10)
-        return np.exp(-rates * tenors)
-    return np.exp(-number("rate", rate, at_least=-0.5, at_most=10) * tenors)
+    return np.exp(-zero_rates(rate, tenors) * tenors)
 
 
 def checked_recovery(recovery: float) -> float:

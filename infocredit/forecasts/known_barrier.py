@@ -1,26 +1,21 @@
-"""The key lemma for a constant barrier that everyone knows."""
+"""The key lemma for a barrier that everyone knows."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from infocredit import brownian, pricing
-from infocredit._validation import DATE_TOLERANCE, Floats
-from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
+from infocredit import brownian
+from infocredit._validation import Floats
+from infocredit.forecast import Forecast, Hidden, Payoff
+from infocredit.forecasts.value_law import ValueForecast
+
+_MAX_LOG_GROWTH = 100.0
 
 
 @dataclass(frozen=True)
-class KnownBarrierForecast(Forecast):
+class KnownBarrierForecast(ValueForecast):
     """Who last saw the assets at u, a log distance a above the barrier, has survival Ψ(T − u, a)/Ψ(t − u, a)."""
-
-    log_drift: float
-    volatility: float
-    barrier: float
-    times: Floats
-    seen: Floats
-    gaps: Floats
 
     def log_survival(self, maturities: Floats) -> Floats:
         spans = np.maximum(maturities - self.seen[:, None], 0.0)
@@ -30,45 +25,62 @@ class KnownBarrierForecast(Forecast):
     def intensity(self) -> Floats:
         return brownian.hazard(self._unseen, self.gaps, self.log_drift, self.volatility)
 
-    def hidden(self) -> Hidden | None:
-        span = float(self._unseen[0])
-        if span <= DATE_TOLERANCE:
-            return None
-        heights = np.linspace(*self.height_range(span, 5.0), HIDDEN_POINTS)
-        values = self.barrier * np.exp(heights)
-        return Hidden(values, self._density(heights, span) / values, "value")
+    @cached_property
+    def log_survival_so_far(self) -> Floats:
+        """ln Ψ(t − u, a)."""
+        if not self._unseen.any():
+            return np.zeros(self.times.size)
+        return brownian.log_survival(self._unseen, self.gaps, self.log_drift, self.volatility)
 
-    def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
-        span = maturity - self.seen[0]
-        if span <= DATE_TOLERANCE:
-            return float(payoff(self.barrier * np.exp(self.gaps))[0])
-        low, high = self.height_range(span, 9.0 + 2 * self.volatility * math.sqrt(span))
-        level = math.log(self.barrier)
-        near_barrier = level + (high - low) * 2.0 ** -np.arange(7, 20)
-        return pricing.expected_payoff(
-            payoff, lambda logs: self._density(logs - level, span), level + low, level + high, near_barrier
-        )
+    def density(self, heights: Floats, date: float) -> Floats:
+        span = date - self.seen[0]
+        killed = brownian.log_killed_density(span, self.gaps[0], heights, self.log_drift, self.volatility)
+        return np.exp(killed - self.log_survival_so_far[0])
+
+    def height_range(self, date: float, reach: float) -> tuple[float, float]:
+        span = max(date - self.seen[0], 0.0)
+        low, high = brownian.normal_range(self.gaps[0] + self.log_drift * span, self.volatility * span**0.5, reach)
+        return float(low), float(high)
+
+    def steep_heights(self, date: float, width: float) -> Floats:
+        return width * 2.0 ** -np.arange(7, 20)
 
     @cached_property
     def _unseen(self) -> Floats:
         return np.maximum(self.times - self.seen, 0.0)
 
-    @cached_property
-    def log_survival_so_far(self) -> Floats:
-        if not self._unseen.any():
-            return np.zeros(self.times.size)
-        return brownian.log_survival(self._unseen, self.gaps, self.log_drift, self.volatility)
 
-    def height_range(self, span: float, reach: float) -> tuple[float, float]:
-        """The log heights above the barrier that a survivor may have, `span` years after it was last seen."""
-        low, high = brownian.normal_range(self.gaps[0] + self.log_drift * span, self.volatility * span**0.5, reach)
-        return float(low), float(high)
+@dataclass(frozen=True)
+class GrownForecast(Forecast):
+    """A forecast that was made for the assets `deflated` by a barrier's `growth`, told in money again."""
 
-    def _density(self, heights: Floats, span: float) -> Floats:
-        killed = brownian.log_killed_density(span, self.gaps[0], heights, self.log_drift, self.volatility)
-        return np.exp(killed - self.log_survival_so_far[0])
+    deflated: Forecast
+    times: Floats
+    growth: float
+
+    def log_survival(self, maturities: Floats) -> Floats:
+        return self.deflated.log_survival(maturities)
+
+    def intensity(self) -> Floats:
+        return self.deflated.intensity()
+
+    def standard_error(self, maturities: Floats) -> Floats:
+        return self.deflated.standard_error(maturities)
+
+    def hidden(self) -> Hidden | None:
+        hidden, factor = self.deflated.hidden(), growth_factor(self.growth, self.times[0])
+        return hidden and Hidden(hidden.grid * factor, hidden.density / factor, hidden.name)
+
+    def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
+        factor = growth_factor(self.growth, maturity)
+        return self.deflated.expected_payoff(lambda values: payoff(values * factor), maturity)
 
 
-def log_gaps(values: Floats, barrier: float) -> Floats:
+def growth_factor(growth: float, times: Floats | float) -> Floats:
+    """exp(growth·t), held where centuries of it would take a value out of the range of floats."""
+    return np.exp(np.clip(growth * times, -_MAX_LOG_GROWTH, _MAX_LOG_GROWTH))
+
+
+def log_gaps(values: Floats, barrier: Floats | float) -> Floats:
     """ln(value/barrier) for a firm that is alive, and so kept positive where rounding says otherwise."""
     return np.maximum(np.log(values / barrier), 1e-16)

@@ -1,54 +1,114 @@
-"""First passage to a known barrier (Black and Cox, "Valuing Corporate Securities")."""
+"""First passage to a known barrier. The formulas are in `brownian` and `forecasts.known_barrier`."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from infocredit import compensators
 from infocredit._validation import Floats
 from infocredit.forecast import Forecast
-from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
-from infocredit.forecasts.noisy_reports import noisy_forecast
+from infocredit.forecasts.known_barrier import GrownForecast, KnownBarrierForecast, growth_factor, log_gaps
+from infocredit.forecasts.noisy_reports import noisy_forecast, published
 from infocredit.forecasts.sign_only import SignForecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default
-from infocredit.numerics.paths import first_passage
+from infocredit.numerics.paths import first_passage, first_passage_to_curve
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, News, Noisy, Observer, SignOnly
 from infocredit.scenario import Scenario
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class BlackCox(GeometricModel):
-    """Default comes when the assets first fall to a constant `barrier`, which everyone knows.
+    """Default comes when the assets, dX = X(μ dt + σ dB), first fall to a barrier L·exp(gt) that everyone knows.
 
-    The manager and the C-investor are one here, and see default coming. Every other observer is unsure of the
-    distance to the barrier, and so has an intensity.
+    From a log distance a above the barrier, and with m = μ − σ²/2 − g, survival over h years is
+
+        Ψ(h, a) = Φ((a + mh)/σ√h) − exp(−2ma/σ²) Φ((mh − a)/σ√h).
+
+    Who last saw the assets at u, and sees the firm alive at t, has Ψ(T − u, a)/Ψ(t − u, a). The manager and the
+    C-investor are one here, and see default coming. Every other observer is unsure of the distance to the barrier, and
+    so has an intensity. After Black and Cox, "Valuing Corporate Securities: Some Effects of Bond Indenture Provisions".
+
+    Parameters
+    ----------
+    value
+        X₀, the assets on the first day.
+    drift
+        μ, their expected yearly return. For prices, give the risk-neutral one.
+    volatility
+        σ, their yearly volatility.
+    barrier
+        L, the barrier on the first day, below `value`.
+    barrier_growth
+        g, the barrier's yearly growth rate. `SignOnly` needs it to be 0.
+
+    Examples
+    --------
+    >>> firm = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+    >>> round(firm.belief(ic.Manager()).survival(5), 4)
+    0.5322
     """
 
     barrier: float
+    barrier_growth: float = 0.0
 
     observers = (Manager, CInvestor, DInvestor, Delayed, SignOnly, Noisy)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require_number("barrier", above=0)
+        self._require_number("barrier_growth", at_least=-10, at_most=10)
         if self.barrier >= self.value:
             raise ValueError(f"barrier must be below the value, {self.value:.12g}, got {self.barrier:.12g}")
 
+    def _barrier_at(self, times: Floats | float) -> Floats:
+        return self.barrier * growth_factor(self.barrier_growth, times)
+
+    @property
+    def _gap_drift(self) -> float:
+        """The drift of ln(X/barrier). Deflated by the barrier's growth, the assets face a constant barrier."""
+        return self._log_drift - self.barrier_growth
+
+    def _require_observer(self, observer: Observer) -> None:
+        super()._require_observer(observer)
+        if observer.news_kind is News.SIGN and self.barrier_growth:
+            raise ValueError(f"observer SignOnly needs barrier_growth=0, got {self.barrier_growth:g}")
+
     def _default_time(self, scenario: Scenario) -> float:
+        if self.barrier_growth:
+            return first_passage_to_curve(scenario.times, scenario.values, self._barrier_at)
         return first_passage(scenario.times, scenario.values, self.barrier)
 
     def _simulate(self, grid: Floats, seed: int) -> Scenario:
-        return scenario_with_default(*self._draw_path(grid, seed), self.barrier)
+        deflated = scenario_with_default(*self._draw_path(grid, seed, log_drift=self._gap_drift), self.barrier)
+        if not self.barrier_growth:
+            return deflated
+        factors = growth_factor(self.barrier_growth, deflated.times)
+        return Scenario(deflated.times, deflated.values * factors, self.barrier * factors, deflated.default_time)
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
+        deflated = self._deflated_forecast(observer, scenario, times, fine)
+        return GrownForecast(deflated, times, self.barrier_growth) if self.barrier_growth else deflated
+
+    def _deflated_forecast(self, observer: Observer, scenario: Scenario, times: Floats, fine: bool) -> Forecast:
+        drift, volatility = self._gap_drift, self.volatility
         if observer.news_kind is News.SIGN:
-            depth = log_gaps(scenario.values[:1], self.barrier) / self.volatility
-            return SignForecast(self._log_drift, self.volatility, scenario, times, depth, np.ones(1), fine=fine)
+            depth = log_gaps(scenario.values[:1], self.barrier) / volatility
+            return SignForecast(drift, volatility, scenario, times, depth, np.ones(1), fine=fine)
         if observer.news_kind is News.NOISY_REPORTS:
-            return noisy_forecast(self._log_drift, self.volatility, self.barrier, observer, scenario, times, fine)
+            reader = self._with_deflated_reports(cast(Noisy, observer), scenario, times[-1])
+            return noisy_forecast(drift, volatility, self.barrier, reader, scenario, times, fine)
         seen = observer.last_seen(times)
-        gaps = log_gaps(np.interp(seen, scenario.times, scenario.values), self.barrier)
-        return KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, times, seen, gaps)
+        gaps = log_gaps(np.interp(seen, scenario.times, scenario.values), self._barrier_at(seen))
+        return KnownBarrierForecast(drift, volatility, self.barrier, times, seen, gaps)
+
+    def _with_deflated_reports(self, reader: Noisy, scenario: Scenario, until: float) -> Noisy:
+        if not self.barrier_growth:
+            return reader
+        dates, figures = published(reader, scenario, until)
+        return Noisy(dates, reader.noise, figures / growth_factor(self.barrier_growth, dates))
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if observer.sees_present:

@@ -45,11 +45,17 @@ class GeometricModel(Model):
 
     _surprise = Model._compensator_from_intensity
 
-    def _draw_path(self, grid: Floats, seed: int, resets: Sequence[float] = ()) -> tuple[Floats, Floats]:
-        """Times and values on the grid and the `resets`, with each new low and each unseen return to the start."""
+    def _draw_path(
+        self, grid: Floats, seed: int, resets: Sequence[float] = (), log_drift: float | None = None
+    ) -> tuple[Floats, Floats]:
+        """Times and values on the grid and the `resets`, with each new low and each unseen return to the start.
+
+        Another `log_drift` gives the same path, deflated at a constant rate.
+        """
+        log_drift = self._log_drift if log_drift is None else log_drift
         spans = np.diff(grid)
         noise = self.volatility * np.sqrt(spans) * random_stream(seed, _STEPS).standard_normal(spans.size)
-        times, logs = grid.copy(), np.append(0.0, np.cumsum(self._log_drift * spans + noise))
+        times, logs = grid.copy(), np.append(0.0, np.cumsum(log_drift * spans + noise))
         uniforms = 1 - np.column_stack([random_stream(seed, kind).random(spans.size) for kind in (_MINIMA, _MAXIMA)])
         extra = random_stream(seed, _EXTRA_DATES)
         for date in resets:

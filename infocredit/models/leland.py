@@ -1,8 +1,6 @@
-"""Owners who choose when to default, on late news.
+"""Owners who choose when to default, on late news. The paper's V, m and l are our value, equity lag d and lag ℓ."""
 
-After Lindset, Lund and Persson, "Credit Risk and Asymmetric Information: A Simplified Approach".
-The paper's V, m and l are our value, equity lag d and lag ℓ.
-"""
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
@@ -13,12 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr
 
-from infocredit import brownian, compensators, pricing
+from infocredit import brownian, compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_POINTS, MAX_YEARS, Floats, numbers
 from infocredit.brownian import Numbers
-from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
+from infocredit.forecast import Forecast
 from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default
+from infocredit.numerics.overflow import MAX_EXPONENT
 from infocredit.numerics.paths import first_passage
 from infocredit.observers import Delayed, Manager, Observer
 from infocredit.scenario import Scenario
@@ -35,15 +35,26 @@ class Policy(NamedTuple):
 class Leland(GeometricModel):
     """Equityholders see the assets `equity_lag` years late, and default when what they see falls to `barrier`.
 
-    They choose that barrier W to maximise the value of equity. `Manager` stands for them, and `Delayed(lag)` for
-    bondholders whose news is at least as old. Only bondholders with older news have an intensity.
+    They choose that barrier W to maximise the value of equity. With k = δ/(r − μ), c = (1 − θ)C/r, and γ the negative
+    root of ½σ²γ(γ − 1) + μγ = r, owners without a lag choose W = γc/((γ − 1)k). `Manager` stands for them, and
+    `Delayed(lag)` for bondholders whose news is at least as old. Only bondholders with older news have an intensity.
+
+    After Lindset, Lund and Persson, "Credit Risk and Asymmetric Information: A Simplified Approach", which extends
+    Leland, "Corporate Debt Value, Bond Covenants, and Optimal Capital Structure".
 
     Parameters
     ----------
+    value
+        The assets on the first day. They follow dX = X(μ dt + σ dB).
+    drift
+        μ, their risk-neutral drift.
+    volatility
+        σ, their yearly volatility.
     rate
-        The riskless rate r, above the drift μ.
+        The riskless rate r: above the drift, or equal to it for a firm with no payout.
     payout
-        The share δ of the assets paid out each year, so that a debt-free firm is worth k = δ/(r − μ) times its assets.
+        The share δ of the assets paid out each year, so that a debt-free firm is worth k times its assets.
+        It is 0 in Leland's own case, where the drift is the rate and k = 1.
     tax
         The rate θ at which coupons are deducted from tax.
     bankruptcy_cost
@@ -54,10 +65,17 @@ class Leland(GeometricModel):
         The debt's face value as a multiple of the barrier.
     equity_lag
         The age d of the equityholders' news, in years.
+
+    Examples
+    --------
+    >>> terms = dict(rate=0.06, payout=0, tax=0.35, bankruptcy_cost=0.5, coupon=5, debt_ratio=2)
+    >>> firm = ic.Leland(value=100, drift=0.06, volatility=0.2, **terms)
+    >>> round(firm.barrier, 3), round(firm.equity(100), 2)
+    (40.625, 46.74)
     """
 
     rate: float
-    payout: float
+    payout: float = 0.0
     tax: float
     bankruptcy_cost: float
     coupon: float
@@ -69,19 +87,24 @@ class Leland(GeometricModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require_number("rate", at_least=1e-9, at_most=100)
-        self._require_number("payout", above=0, at_most=100)
+        self._require_number("payout", at_least=0, at_most=100)
         self._require_number("tax", at_least=0, below=1)
         self._require_number("bankruptcy_cost", at_least=0, at_most=1)
         self._require_number("coupon", above=0)
         self._require_number("debt_ratio", above=0)
         self._require_number("equity_lag", at_least=0, at_most=MAX_YEARS)
-        if self.drift >= self.rate:
+        if self.payout == 0 and not math.isclose(self.drift, self.rate, rel_tol=1e-12):
             raise ValueError(
-                f"drift must be below the rate, {self.rate:g}, or the payouts have no finite value; got {self.drift:g}"
+                f"payout must be above 0 unless drift equals rate, got drift={self.drift:g} and rate={self.rate:g}"
+            )
+        if self.payout > 0 and self.drift >= self.rate:
+            raise ValueError(
+                f"drift must be below the rate, {self.rate:g}, or the payouts have no finite value; "
+                f"got {self.drift:g}. A drift equal to the rate needs payout=0"
             )
         if self.equity_lag == 0 and self._salvage >= self.debt_ratio:
             raise ValueError(
-                f"debt_ratio must be above (1 − bankruptcy_cost)·payout/(rate − drift) = {self._salvage:.6g}, "
+                f"debt_ratio must be above what liquidation raises for each unit of assets, {self._salvage:.6g}, "
                 f"or default would pay the owners; got {self.debt_ratio:g}"
             )
         if math.isnan(self.barrier):
@@ -121,7 +144,7 @@ class Leland(GeometricModel):
     def policy(self, equity_lag: ArrayLike, volatility: ArrayLike) -> Policy:
         """This firm's `barrier` and `wild_card` at other lags and volatilities, as arrays that broadcast.
 
-        Both are NaN where no barrier exists.
+        Both are NaN for a pair of `equity_lag` and `volatility` at which no barrier exists, so that a map has gaps.
         """
         lags = numbers("equity_lag", equity_lag, at_least=0, at_most=MAX_YEARS)
         volatilities = numbers("volatility", volatility, at_least=1e-6, at_most=100)
@@ -141,8 +164,8 @@ class Leland(GeometricModel):
 
     @property
     def _unlevered(self) -> float:
-        """k = δ/(r − μ), the value of all future payouts for each unit of assets."""
-        return self.payout / (self.rate - self.drift)
+        """k = δ/(r − μ), the value of all future payouts for each unit of assets; 1 without a payout."""
+        return self.payout / (self.rate - self.drift) if self.payout else 1.0
 
     @property
     def _salvage(self) -> float:
@@ -206,7 +229,11 @@ class Leland(GeometricModel):
         gaps = log_gaps(scenario.value_at(seen), self.barrier)
         watched = np.maximum(times - self.equity_lag, 0.0)
         passage = KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, watched, seen, gaps)
-        return _LateForecast(passage, times, self.equity_lag)
+        if self.equity_lag <= DATE_TOLERANCE:
+            return passage
+        return _LateForecast(
+            self._log_drift, self.volatility, self.barrier, times, seen, gaps, passage, self.equity_lag
+        )
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if not self._has_intensity(observer):
@@ -215,11 +242,10 @@ class Leland(GeometricModel):
 
 
 @dataclass(frozen=True)
-class _LateForecast(Forecast):
+class _LateForecast(ValueForecast):
     """Default is a first `passage`, `delay` years on: survival is Ψ((T − d − u)⁺, a)/Ψ((t − d − u)⁺, a)."""
 
     passage: KnownBarrierForecast
-    times: Floats
     delay: float
 
     def log_survival(self, maturities: Floats) -> Floats:
@@ -228,40 +254,24 @@ class _LateForecast(Forecast):
     def intensity(self) -> Floats:
         return self.passage.intensity()
 
-    def hidden(self) -> Hidden | None:
-        t = float(self.times[0])
-        if min(self.delay, t) <= DATE_TOLERANCE:
-            return self.passage.hidden()
-        heights = np.linspace(*self.height_range(t, 5.0), HIDDEN_POINTS)
-        values = self.passage.barrier * np.exp(heights)
-        return Hidden(values, self._density(heights, t) / values, "value")
+    def density(self, heights: Floats, date: float) -> Floats:
+        watched, free = self._spans(date)
+        gap, span = self.gaps[0], watched + free
+        log_free = brownian.log_normal_density(heights, gap + self.log_drift * span, self.volatility * math.sqrt(span))
+        # A bridge to the height z is a time-changed Brownian motion with drift z/span, so Ψ says if it stays positive.
+        log_clear = brownian.log_survival(watched * span / free, gap, heights / span, self.volatility)
+        return np.exp(log_free + log_clear - self.passage.log_survival_so_far[0])
 
-    def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
-        if min(self.delay, maturity) <= DATE_TOLERANCE:
-            return self.passage.expected_payoff(payoff, maturity)
-        volatility, level = self.passage.volatility, math.log(self.passage.barrier)
-        low, high = self.height_range(maturity, 9.0 + 2 * volatility * math.sqrt(sum(self._spans(maturity))))
-        near_barrier = level + self.passage.log_drift * self.delay + volatility * self.delay**0.5 * np.arange(-6, 7, 2)
-        return pricing.expected_payoff(
-            payoff, lambda logs: self._density(logs - level, maturity), level + low, level + high, near_barrier
-        )
+    def height_range(self, date: float, reach: float) -> tuple[float, float]:
+        """A survivor may be below the barrier, since the owners have yet to see it."""
+        low, high = self.passage.height_range(date - self.delay, reach)
+        free = self._spans(date)[1]
+        shift, width = self.log_drift * free, reach * self.volatility * math.sqrt(free)
+        return max(low + shift - width, -MAX_EXPONENT / 2), min(high + shift + width, MAX_EXPONENT / 2)
+
+    def steep_heights(self, date: float, width: float) -> Floats:
+        return self.log_drift * self.delay + self.volatility * self.delay**0.5 * np.arange(-6.0, 7.0, 2.0)
 
     def _spans(self, date: float) -> tuple[float, float]:
         """From the last sight to `date`: the years in which a passage would by then be fatal, and the rest."""
-        return max(date - self.delay - float(self.passage.seen[0]), 0.0), min(self.delay, date)
-
-    def height_range(self, date: float, reach: float) -> tuple[float, float]:
-        """The log heights above the barrier, or below it, that a survivor may have on `date`."""
-        passage, (watched, free) = self.passage, self._spans(date)
-        low, high = passage.height_range(watched, reach)
-        shift, width = passage.log_drift * free, reach * passage.volatility * math.sqrt(free)
-        return max(low + shift - width, -300.0), min(high + shift + width, 300.0)
-
-    def _density(self, heights: Floats, date: float) -> Floats:
-        """The density of the true log height on `date`, on the event that the firm is then alive."""
-        passage, (watched, free) = self.passage, self._spans(date)
-        gap, span, volatility = passage.gaps[0], watched + free, passage.volatility
-        log_free = brownian.log_normal_density(heights, gap + passage.log_drift * span, volatility * math.sqrt(span))
-        # A bridge to the height z is a time-changed Brownian motion with drift z/span, so Ψ says if it stays positive.
-        log_clear = brownian.log_survival(watched * span / free, gap, heights / span, volatility)
-        return np.exp(log_free + log_clear - passage.log_survival_so_far[0])
+        return max(date - self.delay - float(self.seen[0]), 0.0), min(self.delay, date)

@@ -1,26 +1,52 @@
-"""Merton's firm, which can default on one date only (Merton, "On the Pricing of Corporate Debt")."""
+"""Merton's firm, which can default on one date only, and whose equity is a call on its assets."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 from infocredit import brownian, compensators, pricing
-from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats
-from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
+from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number
+from infocredit.forecast import Forecast
+from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel
+from infocredit.numerics.overflow import capped_exp
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer
+from infocredit.pricing import Rate
 from infocredit.scenario import Scenario
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Merton(GeometricModel):
-    """Default comes at `maturity` if the assets are then worth less than `debt`, and at no other date.
+    """Default comes at `maturity` if the assets, dX = X(μ dt + σ dB), are then below `debt`, and at no other date.
 
-    Who last saw the assets at u puts survival past the maturity M at Φ((ln(X_u/debt) + m(M − u))/σ√(M − u)),
-    with m = drift − volatility²/2. Survival is flat before M and after it, so the intensity is 0 for everyone.
+    Who last saw the assets at u puts survival past the maturity M at Φ((ln(X_u/D) + m(M − u))/σ√(M − u)), with
+    m = μ − σ²/2. Survival is flat before M and after it, so the intensity is 0 for everyone. After Merton, "On the
+    Pricing of Corporate Debt: The Risk Structure of Interest Rates".
+
+    Parameters
+    ----------
+    value
+        X₀, the assets on the first day.
+    drift
+        μ, their expected yearly return. It moves beliefs, but not `equity`, `debt_value` or `debt_spread`.
+    volatility
+        σ, their yearly volatility.
+    debt
+        D, the face value of the firm's one zero-coupon bond.
+    maturity
+        M, the date on which it is due.
+
+    Examples
+    --------
+    >>> firm = ic.Merton(value=100, drift=0.05, volatility=0.25, debt=70, maturity=1)
+    >>> firm.belief(ic.Manager()).survival([0.99, 1]).round(4).tolist()
+    [1.0, 0.9334]
     """
 
     debt: float
@@ -32,6 +58,84 @@ class Merton(GeometricModel):
         super().__post_init__()
         self._require_number("debt", above=0)
         self._require_number("maturity", at_least=1e-6, at_most=MAX_YEARS)
+
+    def equity(self, rate: Rate) -> float:
+        """The shares' worth on the first day, at the riskless `rate` r: the call X₀Φ(d₁) − D·exp(−rM)Φ(d₂).
+
+        Here d₁ = (ln(X₀/D) + (r + σ²/2)M)/σ√M and d₂ = d₁ − σ√M.
+
+        >>> round(ic.Merton(value=12.4, drift=0.05, volatility=0.2123, debt=10, maturity=1).equity(0.05), 2)
+        3.0
+        """
+        log_cover, d1, d2 = self._call_terms(rate)
+        return self.value * max(float(ndtr(d1) - np.exp(log_ndtr(d2) - log_cover)), 0.0)
+
+    def debt_value(self, rate: Rate) -> float:
+        """The debt's worth on the first day, at the riskless `rate`: the assets, less `equity`.
+
+        In default the lenders take the assets.
+
+        >>> round(ic.Merton(value=12.4, drift=0.05, volatility=0.2123, debt=10, maturity=1).debt_value(0.05), 2)
+        9.4
+        """
+        log_cover, d1, d2 = self._call_terms(rate)
+        return self.value * float(ndtr(-d1) + np.exp(log_ndtr(d2) - log_cover))
+
+    def debt_spread(self, rate: Rate) -> float:
+        """The debt's yield over the riskless `rate` r: ln(D/debt_value)/M − r.
+
+        >>> round(ic.Merton(value=12.4, drift=0.05, volatility=0.2123, debt=10, maturity=1).debt_spread(0.05), 3)
+        0.012
+        """
+        log_cover, d1, d2 = self._call_terms(rate)
+        # The debt is worth Φ(d₂) + cover·Φ(−d₁) of a riskless one. In logarithms a tiny spread keeps its digits.
+        return max(0.0, -float(np.logaddexp(log_ndtr(d2), log_cover + log_ndtr(-d1)))) / self.maturity
+
+    @classmethod
+    def from_equity(
+        cls,
+        *,
+        equity: float,
+        equity_volatility: float,
+        debt: float,
+        maturity: float,
+        rate: Rate,
+        drift: float | None = None,
+    ) -> Self:
+        """The firm whose shares are worth `equity` and have `equity_volatility`, at the riskless `rate`.
+
+        It solves E = X₀Φ(d₁) − D·exp(−rM)Φ(d₂) and σ_E·E = σX₀Φ(d₁) for the assets' value and volatility. `debt` and
+        `maturity` are the firm's, and its `drift` is the rate unless given. The example is from Hull, "Options,
+        Futures, and Other Derivatives".
+
+        >>> firm = ic.Merton.from_equity(equity=3, equity_volatility=0.8, debt=10, maturity=1, rate=0.05)
+        >>> round(firm.value, 2), round(firm.volatility, 4), round(1 - firm.belief(ic.Manager()).survival(1), 3)
+        (12.4, 0.2123, 0.127)
+        """
+        equity, debt = number("equity", equity, above=0), number("debt", debt, above=0)
+        equity_volatility = number("equity_volatility", equity_volatility, above=0, at_most=100)
+        maturity = number("maturity", maturity, at_least=1e-6, at_most=MAX_YEARS)
+        zero_rate, root = _zero_rate(rate, maturity), math.sqrt(maturity)
+        log_equity = math.log(equity) - math.log(debt) + zero_rate * maturity
+        elasticity, d1 = _solve_call(log_equity, equity_volatility * root)
+        if not equity_volatility / elasticity >= 1e-6:
+            raise ValueError(
+                f"equity={equity:g} with equity_volatility={equity_volatility:g} is too small beside debt={debt:g}: "
+                "the assets' volatility would be below 1e-06. Are equity and debt in the same unit?"
+            )
+        return cls(
+            value=equity * elasticity / float(ndtr(d1)),
+            drift=zero_rate if drift is None else drift,
+            volatility=equity_volatility / elasticity,
+            debt=debt,
+            maturity=maturity,
+        )
+
+    def _call_terms(self, rate: Rate) -> tuple[float, float, float]:
+        """The log cover ln(X₀/D·exp(−rM)), d₁ and d₂."""
+        log_cover = math.log(self.value) - math.log(self.debt) + _zero_rate(rate, self.maturity) * self.maturity
+        deviation = self.volatility * math.sqrt(self.maturity)
+        return log_cover, log_cover / deviation + deviation / 2, log_cover / deviation - deviation / 2
 
     def _has_intensity(self, observer: Observer) -> bool:
         return False
@@ -50,7 +154,8 @@ class Merton(GeometricModel):
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
         seen = observer.last_seen(times)
-        return _MertonForecast(self, times, seen, np.log(scenario.value_at(seen)))
+        gaps = np.log(scenario.value_at(seen) / self.debt)
+        return _MertonForecast(self._log_drift, self.volatility, self.debt, times, seen, gaps, self.maturity)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if observer.sees_present:
@@ -58,68 +163,77 @@ class Merton(GeometricModel):
         return compensators.atom_jumps(partial(self._forecast, observer, scenario, fine=False), self._atoms, times)
 
 
+def _zero_rate(rate: Rate, maturity: float) -> float:
+    return float(pricing.zero_rates(rate, np.array([maturity]))[0])
+
+
+def _solve_call(log_equity: float, equity_deviation: float) -> tuple[float, float]:
+    """The equity's elasticity σ_E/σ = X₀Φ(d₁)/E, and d₁, given ln(E/D·exp(−rM)) and σ_E√M.
+
+    The call's formula makes the elasticity 1 + D·exp(−rM)Φ(d₂)/E. So d₂ fixes σ and X₀, and must then equal the d₂
+    that they give: one equation in one unknown.
+    """
+    from scipy.optimize import brentq  # slow to import, and seldom needed
+
+    def implied(d2: float) -> tuple[float, float]:
+        log_elasticity = float(np.logaddexp(0.0, log_ndtr(d2) - log_equity))
+        return log_elasticity, equity_deviation * math.exp(-log_elasticity)
+
+    def mismatch(d2: float) -> float:
+        deviation = implied(d2)[1]
+        log_cover = np.logaddexp(log_equity, log_ndtr(d2)) - log_ndtr(d2 + deviation)
+        return float(log_cover - deviation * (d2 + deviation / 2))
+
+    reach = 1.0
+    while not mismatch(-reach) > 0 > mismatch(reach):
+        reach *= 2
+        if reach > 1e12:
+            return math.inf, math.nan
+    d2 = brentq(mismatch, -reach, reach, xtol=1e-14, maxiter=500)
+    log_elasticity, deviation = implied(d2)
+    return float(capped_exp(log_elasticity)), d2 + deviation
+
+
 @dataclass(frozen=True)
-class _MertonForecast(Forecast):
-    model: Merton
-    times: Floats
-    seen: Floats
-    log_values: Floats
+class _MertonForecast(ValueForecast):
+    """Heights are above the debt, which is `due` on one date."""
+
+    due: float
 
     def log_survival(self, maturities: Floats) -> Floats:
-        due = self.model.maturity - DATE_TOLERANCE
+        due = self.due - DATE_TOLERANCE
         return np.where((self.times[:, None] < due) & (maturities >= due), self._log_repayment()[:, None], 0.0)
 
     def intensity(self) -> Floats:
         return np.zeros(self.times.size)
 
-    def hidden(self) -> Hidden | None:
-        t = float(self.times[0])
-        if t - self.seen[0] <= DATE_TOLERANCE:
-            return None
-        logs = np.linspace(*self._range(t, 5.0), HIDDEN_POINTS)
-        return Hidden(np.exp(logs), self._density(logs, t) / np.exp(logs), "value")
+    def density(self, heights: Floats, date: float) -> Floats:
+        start, span, to_due = self.gaps[0], date - self.seen[0], self.due - self.seen[0]
+        log_density = brownian.log_normal_density(heights, start + self.log_drift * span, self.volatility * span**0.5)
+        if DATE_TOLERANCE < to_due < span - DATE_TOLERANCE:
+            # Given both ends, the height on the debt's maturity lies on a Brownian bridge.
+            mean = start + (heights - start) * to_due / span
+            log_density = log_density + log_ndtr(mean / (self.volatility * math.sqrt(to_due * (1 - to_due / span))))
+        if to_due > DATE_TOLERANCE and self.due <= self.times[0] + DATE_TOLERANCE:
+            log_density = log_density - self._log_repayment()[0]
+        return np.exp(log_density)
 
-    def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
-        span = maturity - self.seen[0]
-        if span <= DATE_TOLERANCE:
-            return float(payoff(np.exp(self.log_values))[0])
-        low, high = self._range(maturity, 9.0 + 2 * self.model.volatility * math.sqrt(span))
-        since_due = self.model.volatility * math.sqrt(max(maturity - self.model.maturity, 0.0))
-        near_debt = math.log(self.model.debt) + since_due * np.arange(-6, 7, 2)
-        return pricing.expected_payoff(payoff, lambda logs: self._density(logs, maturity), low, high, near_debt)
+    def height_range(self, date: float, reach: float) -> tuple[float, float]:
+        def after(start: float, span: float, above: float = -math.inf) -> tuple[float, float]:
+            mean, deviation = start + self.log_drift * span, self.volatility * math.sqrt(span)
+            low, high = brownian.normal_range(mean, deviation, reach, above)
+            return float(low), float(high)
+
+        if not self.seen[0] + DATE_TOLERANCE < self.due <= date + DATE_TOLERANCE:
+            return after(self.gaps[0], date - self.seen[0])
+        low, high = after(self.gaps[0], self.due - self.seen[0], above=0.0)
+        since_due = max(date - self.due, 0.0)
+        return after(low, since_due)[0], after(high, since_due)[1]
+
+    def steep_heights(self, date: float, width: float) -> Floats:
+        return self.volatility * math.sqrt(max(date - self.due, 0.0)) * np.arange(-6.0, 7.0, 2.0)
 
     def _log_repayment(self) -> Floats:
         """ln P(X_M ≥ debt | X_u)."""
-        model = self.model
-        span = np.maximum(model.maturity - self.seen, DATE_TOLERANCE)
-        gap = self.log_values - math.log(model.debt)
-        return log_ndtr((gap + model._log_drift * span) / (model.volatility * np.sqrt(span)))
-
-    def _range(self, date: float, reach: float) -> tuple[float, float]:
-        """Where the log value lies on `date` if the firm is alive."""
-        model = self.model
-
-        def after(start: float, span: float, above: float = -math.inf) -> tuple[Floats, Floats]:
-            mean, deviation = start + model._log_drift * span, model.volatility * math.sqrt(span)
-            return brownian.normal_range(mean, deviation, reach, above)
-
-        if not self.seen[0] + DATE_TOLERANCE < model.maturity <= date + DATE_TOLERANCE:
-            low, high = after(self.log_values[0], date - self.seen[0])
-            return float(low), float(high)
-        low, high = after(self.log_values[0], model.maturity - self.seen[0], math.log(model.debt))
-        since_due = max(date - model.maturity, 0.0)
-        return float(after(float(low), since_due)[0]), float(after(float(high), since_due)[1])
-
-    def _density(self, logs: Floats, date: float) -> Floats:
-        """The density of the log value on `date`, on the event that the firm is then alive."""
-        model, start, span = self.model, self.log_values[0], date - self.seen[0]
-        log_density = brownian.log_normal_density(logs, start + model._log_drift * span, model.volatility * span**0.5)
-        to_due = model.maturity - self.seen[0]
-        if DATE_TOLERANCE < to_due < span - DATE_TOLERANCE:
-            # Given both ends, the log value on the debt's maturity lies on a Brownian bridge.
-            mean = start + (logs - start) * to_due / span
-            deviation = model.volatility * math.sqrt(to_due * (1 - to_due / span))
-            log_density = log_density + log_ndtr((mean - math.log(model.debt)) / deviation)
-        if to_due > DATE_TOLERANCE and model.maturity <= self.times[0] + DATE_TOLERANCE:
-            log_density = log_density - self._log_repayment()[0]
-        return np.exp(log_density)
+        span = np.maximum(self.due - self.seen, DATE_TOLERANCE)
+        return log_ndtr((self.gaps + self.log_drift * span) / (self.volatility * np.sqrt(span)))

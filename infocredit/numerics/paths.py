@@ -1,6 +1,7 @@
-"""What happens on a path of straight lines: first passages and spells."""
+"""What happens on a path of straight lines: first passages and spells, and when a bridge touches a level."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,34 @@ def first_passage(times: Floats, values: Floats, barrier: Floats | float) -> flo
         return float(times[end])
     share = (values[end - 1] - levels[end - 1]) / (values[end - 1] - values[end])
     return float(times[end - 1] + share * (times[end] - times[end - 1]))
+
+
+def first_passage_to_curve(times: Floats, values: Floats, barrier_at: Callable[[Floats], Floats]) -> float:
+    """The same for a convex barrier, which a straight line cannot dip under between two points above it."""
+    gaps = values - barrier_at(times)
+    if not (gaps <= 0).any():
+        return math.inf
+    end = int(np.argmax(gaps <= 0))
+    if end == 0 or gaps[end] == 0:
+        return float(times[end])
+    before, after = times[end - 1], times[end]
+    for _ in range(9):  # each round narrows the step 64-fold, which ends at the precision of floats
+        dates = np.linspace(before, after, 65)
+        fallen = np.interp(dates[1:-1], times, values) <= barrier_at(dates[1:-1])
+        first = int(np.argmax(np.append(fallen, True)))
+        before, after = dates[first], dates[first + 1]
+    return float(after)
+
+
+def first_touch_share(start: Floats, end: Floats, normal: Floats | float, uniform: Floats | float) -> Floats:
+    """When a standard Brownian bridge over one unit of time first meets zero, given that it does.
+
+    For that date s, s/(1 − s) is inverse Gaussian, drawn as by Michael, Schucany and Haas from a `normal` and a
+    `uniform` number. For a step of another length, divide the heights `start` and `end` by its square root.
+    """
+    product, square = np.abs(start * end), np.maximum(np.square(normal), 1e-300)
+    root = product + square / 2 + np.sqrt(square * (square / 4 + product))
+    return np.where(uniform * (root + product) <= root, start**2 / (start**2 + root), root / (root + end**2))
 
 
 class Spells(NamedTuple):

@@ -17,6 +17,8 @@ def from_json(item):
     match item:
         case list():
             return [from_json(entry) for entry in item]
+        case {"name": "Signal", "levels": levels, "dates": dates}:
+            return ic.Signal(lambda values: np.digitize(values[:, -1], levels), dates=dates)
         case {"name": name} if hasattr(stats, name):
             return getattr(stats, name)(*item.get("args", ()), **item.get("kwargs", {}))
         case dict():
@@ -28,16 +30,20 @@ def from_json(item):
 @pytest.mark.parametrize("name", CASES)
 def test_reference_case(name):
     case = CASES[name]
-    model, observer, scenario = from_json(case["model"]), from_json(case["observer"]), ic.Scenario(**case["scenario"])
+    model, observer = from_json(case["model"]), from_json(case["observer"])
+    which = {"firm": case["firm"]} if "firm" in case else {}  # of an industry, whose firms have a scenario each
+    scenario = [ic.Scenario(**one) for one in case["scenario"]] if which else ic.Scenario(**case["scenario"])
     for attribute, expected in case.get("attributes", {}).items():
         assert getattr(model, attribute) == pytest.approx(expected, rel=1e-9, abs=1e-9)
-    belief = model.belief(observer, scenario, case["t"])
+    belief = model.belief(observer, scenario, case["t"], **which)
     assert belief.survival(case["maturities"]) == pytest.approx(np.array(case["survival"]), abs=case["tolerance"])
     if "intensity" in case:
         assert belief.intensity == pytest.approx(case["intensity"], rel=1e-3, abs=1e-6)
-    timeline = model.timeline(observer, scenario, case["maturities"][-1], times=[case["t"]])
+    timeline = model.timeline(observer, scenario, case["maturities"][-1], times=[case["t"]], **which)
     assert timeline.survival[0] == pytest.approx(case["survival"][-1], abs=max(case["tolerance"], 1e-4))
 
 
 def test_every_model_has_cases():
-    assert len(FILES) == 7
+    models = {name for name in ic.__all__ if hasattr(getattr(ic, name), "belief")}
+    assert len(models) >= 7
+    assert models - {case["model"]["name"] for case in CASES.values()} == set()

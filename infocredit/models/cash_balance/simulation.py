@@ -10,11 +10,12 @@ import numpy as np
 from infocredit._validation import Flags, Floats
 from infocredit.models.base import MAX_STEPS
 from infocredit.models.cash_balance.distress import distress_time
+from infocredit.numerics.paths import first_touch_share
 from infocredit.numerics.random_streams import random_stream
 
 _STEPS, _ZERO_NORMALS, _ZERO_UNIFORMS, _DEFICIT, _DEFAULT, _HALVINGS = range(6)
 _STEPS_PER_GRACE = 16
-_CLEARANCE = 1e-6  # of a step: an extra point stays a date of its own
+_MARGIN = 1e-6  # of a step: an extra point stays a date of its own
 
 
 def draw_cash(grid: Floats, seed: int, grace: float) -> tuple[Floats, Floats]:
@@ -89,14 +90,8 @@ def _touches(start: Floats, end: Floats, uniform: Floats) -> Flags:
 
 
 def _passage_share(start: Floats, end: Floats, normal: Floats, uniform: Floats) -> Floats:
-    """When it first does so, given that it does.
-
-    For that date s, s/(1 − s) is inverse Gaussian, drawn as by Michael, Schucany and Haas.
-    """
-    product, square = np.abs(start * end), np.maximum(normal**2, 1e-300)
-    root = product + square / 2 + np.sqrt(square * (square / 4 + product))
-    share = np.where(uniform * (root + product) <= root, start**2 / (start**2 + root), root / (root + end**2))
-    return np.clip(share, _CLEARANCE, 1 - _CLEARANCE)
+    """When it first does so, kept off the step's ends."""
+    return np.clip(first_touch_share(start, end, normal, uniform), _MARGIN, 1 - _MARGIN)
 
 
 def _merged(times: Floats, cash: Floats, dates: Floats, value: float) -> tuple[Floats, Floats]:
