@@ -1,5 +1,7 @@
 """The lessons on disk, for the tests that cover all of them."""
 
+import ast
+import contextlib
 from pathlib import Path
 
 import nbformat
@@ -24,3 +26,13 @@ def run_cells(name, *phrases):
         (source,) = (source for source in sources if phrase in source)
         exec(source, variables)
     return variables
+
+
+def figure(name, link_name, *phrases):
+    """A lesson's figure, for a `with` block that closes it. Earlier cells that it needs are named by `phrases`."""
+    cells = [cell.source for cell in read(name).cells if cell.cell_type == "code"]
+    (source,) = (source for source in cells if f'link_name="{link_name}"' in source)
+    variables = run_cells(name, *phrases)
+    *statements, last = ast.parse(source).body
+    exec(compile(ast.Module(statements, []), link_name, "exec"), variables)
+    return contextlib.closing(eval(compile(ast.Expression(last.value), link_name, "eval"), variables))

@@ -68,7 +68,10 @@ def assert_marks_show_the_model(widget):
         if isinstance(layer, Level):
             continue
         axis, scale = plot.axes[side_of(layer)], mark.scales["y"]
-        expected = expected[~np.isnan(expected)] * axis.factor
+        shown = ~np.isnan(expected)
+        if widget.hides_future() and plot.cursor is not None and not layer.foreseen:
+            shown &= layer.x <= plot.cursor + 1e-9
+        expected = expected[shown] * axis.factor
         on_screen = (scale.min <= expected) & (expected <= scale.max)
-        np.testing.assert_allclose(mark.y[on_screen], expected[on_screen], rtol=1e-9, atol=1e-8)
+        np.testing.assert_allclose(mark.y[: expected.size][on_screen], expected[on_screen], rtol=1e-9, atol=1e-8)
     return names["plotted"]

@@ -1,6 +1,7 @@
 """A firm's cash, and a market that sees only whether it is overdrawn."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -36,7 +37,7 @@ class AzemaWidget(TimelineWidget):
 
     title = "Only the sign: how long has it been overdrawn?"
     settings = [
-        Slider("grace", "Grace D (years)", 0.05, 1.5, 0.01, help="How long an overdraft is tolerated"),
+        Slider("grace", "Grace δ (years)", 0.05, 1.5, 0.01, help="How long an overdraft is tolerated"),
         Slider("volatility", "Cash volatility σ", 0.2, 3.0, 0.1, scale=lambda model: model.volatility),
         *timeline_settings(seed=1155, t=1.8, maturity=3.0, reveal=True),
         Slider("maturity", "Maturity T (years)", 0.25, 5.0, 0.25, 3.0),
@@ -58,16 +59,21 @@ class AzemaWidget(TimelineWidget):
         manager = Watcher(ic.Manager(), style=style_of(ic.Manager).but(width=1.2))
         return [market, manager] if self["reveal"] else [market]
 
-    def make_plots(self) -> dict[str, Plot]:
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
+        return {
+            "path": self.path_plot,
+            "survival": self._survival_plot,
+            "intensity": self._intensity_plot,
+            "azema": self._azema_plot,
+        }
+
+    def path_plot(self) -> Plot:
         cash = Axis("Cash", "currency") if self["reveal"] else Axis("Sign", "", -1.5, 1.5)
         title = "The cash, as the manager sees it" if self["reveal"] else "What the market sees"
-        martingale = Axis("Sign × √(2·age)", "√years")
-        return {
-            "path": self.time_plot(title, cash, self._path_layers()),
-            "survival": self._survival_plot(),
-            "intensity": self._intensity_plot(),
-            "azema": self.time_plot("Azéma's martingale", martingale, self._azema_layers()),
-        }
+        return self.time_plot(title, cash, self._path_layers())
+
+    def _azema_plot(self) -> Plot:
+        return self.time_plot("Azéma's martingale", Axis("Sign × √(2·age)", "√years"), self._azema_layers())
 
     @computed
     def _distress(self) -> tuple[float, float]:
@@ -112,7 +118,7 @@ class AzemaWidget(TimelineWidget):
         threshold = self.model.azema(ic.Scenario([0, grace], [0, -1]))[-1]
         return [
             Level("Zero", 0.0, GUIDE, legend=False),
-            Level("Threshold −√(2D)", threshold, BARRIER.but(width=1.2)),
+            Level("Threshold −√(2δ)", threshold, BARRIER.but(width=1.2)),
             Rules("Distress begins (τα)", [self._distress()[0]], ONSET),
             self._azema(),
         ]

@@ -1,6 +1,7 @@
 """An investor who sees the assets all the time, and learns about a hidden barrier from every low that they survive."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -121,7 +122,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         return [reset for reset in self.model.resets if reset <= self["maturity"]]
 
     def _reset_rules(self, legend: bool = False) -> Rules:
-        return Rules("Reset", self._resets(), GUIDE, legend=legend)
+        return Rules("Reset date", self._resets(), GUIDE, legend=legend, foreseen=True)
 
     def _resets_reached(self) -> list[float]:
         return [reset for reset in self._resets() if reset - EVE < self.default_time()]
@@ -135,12 +136,12 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
 
     # The panels
 
-    def make_plots(self) -> dict[str, Plot]:
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
         return {
-            "path": self.path_plot(),
-            "barrier": self._barrier_plot(),
-            "survival": self._forecast_plot(),
-            "intensity": self._compensator_plot(),
+            "path": self.path_plot,
+            "barrier": self._barrier_plot,
+            "survival": self._forecast_plot,
+            "intensity": self._compensator_plot,
         }
 
     def path_plot(self) -> Plot:

@@ -1,5 +1,6 @@
 """One firm, one history, and what each of five observers makes of it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -83,6 +84,9 @@ class CompareWidget(FiveObservers, TimelineWidget):
         if "seed" in values:
             values.setdefault("sketch", ())
         super().set(**values)
+
+    def _new_history(self, seed: int) -> dict[str, Any]:
+        return {"seed": seed, "sketch": ()}
 
     def watchers(self) -> list[Watcher]:
         return [
@@ -174,8 +178,8 @@ class CompareWidget(FiveObservers, TimelineWidget):
     def _intensity_plot(self) -> Plot:
         """Default rates soar near the barrier. They are drawn faint, and the true intensities set the scale."""
         plot = self.intensity_plot(compensators=False)
-        rates = {watcher.name: watcher.style for watcher in self.watchers() if not self.has_intensity(watcher)}
-        if len(rates) == len(self.watchers()):
+        rates = {watcher.name: watcher.style for watcher in self.shown_watchers() if not self.has_intensity(watcher)}
+        if len(rates) == len(self.shown_watchers()):
             return plot
         layers = [
             replace(layer, style=_faint(rates[layer.name]), fill=True, fit=False, legend=False)
@@ -185,25 +189,29 @@ class CompareWidget(FiveObservers, TimelineWidget):
         ]
         return replace(plot, layers=layers)
 
-    def make_plots(self) -> dict[str, Plot]:
-        shown = [watcher for watcher in self.watchers() if self["all_compensators"] or not self.has_intensity(watcher)]
-        compensators = [self.timeline_line(watcher, "compensator") for watcher in shown]
-        note = "" if len(shown) == len(self.watchers()) else "For the others it is the area under the intensity."
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
         return {
-            "path": self.path_plot(),
-            "survival": self.survival_plot(),
-            "intensity": self._intensity_plot(),
-            "compensator": self.time_plot(
-                "Compensator: the default risk run so far", Axis("Compensator", low=0.0), compensators, note=note
-            ),
+            "path": self.path_plot,
+            "survival": self.survival_plot,
+            "intensity": self._intensity_plot,
+            "compensator": self._compensator_plot,
         }
+
+    def _compensator_plot(self) -> Plot:
+        watchers = self.shown_watchers()
+        shown = [watcher for watcher in watchers if self["all_compensators"] or not self.has_intensity(watcher)]
+        lines = [self.timeline_line(watcher, "compensator") for watcher in shown or watchers]
+        note = "" if len(lines) == len(watchers) else "For the others it is the area under the intensity."
+        return self.time_plot(
+            "Compensator: the default risk run so far", Axis("Compensator", low=0.0), lines, note=note
+        )
 
     def describe(self) -> str:
         t, maturity = self["t"], self["maturity"]
         if self.default_time() <= t:
             return super().describe()
-        first, *others = [(w.subject, percent(self.at_cursor(w, "survival"))) for w in self.watchers()]
-        *middle, last = [f"{subject} at {odds}" for subject, odds in others]
-        opening = f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"
-        missing = "" if "sign" in self.observers() else " This model has no sign-only observer."
-        return f"{', '.join([opening, *middle])} and {last}.{missing}"
+        first, *others = [(w.subject, percent(self.at_cursor(w, "survival"))) for w in self.shown_watchers()]
+        clauses = [f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"]
+        clauses += [f"{subject} at {odds}" for subject, odds in others]
+        missing = " This model has no sign-only observer." * (self.in_laboratory and "sign" not in self.observers())
+        return f"{' and '.join(filter(None, [', '.join(clauses[:-1]), clauses[-1]]))}.{missing}"

@@ -1,5 +1,6 @@
 """The investor who sees the firm's value on report dates only."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -134,14 +135,17 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
 
     # The panels
 
-    def make_plots(self) -> dict[str, Plot]:
-        last = self._compensator_plot() if self["extra"] == "compensator" else self._hidden_plot()
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
         return {
-            "path": self.path_plot(),
-            "survival": self.survival_plot(self.watchers()[::-1]),
-            "intensity": self._teeth_plot(),
-            self["extra"]: last,
+            "path": self.path_plot,
+            "survival": lambda: self.survival_plot(self.watchers()[::-1]),
+            "intensity": self._teeth_plot,
+            "compensator": self._compensator_plot,
+            "hidden": self._hidden_plot,
         }
+
+    def laboratory_panels(self) -> list[str]:
+        return [name for name in self.panel_makers() if name == self["extra"] or name not in ("compensator", "hidden")]
 
     def path_plot(self) -> Plot:
         note = "The firm also reports at each reset." if getattr(self.model, "resets", ()) else ""

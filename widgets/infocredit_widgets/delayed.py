@@ -1,6 +1,7 @@
 """Owners and bondholders who both read old news, and what each lag does to spreads."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -114,14 +115,14 @@ class DelayedWidget(TimelineWidget):
     def recovery(self) -> float:
         return 1 - self.model.bankruptcy_cost
 
-    def make_plots(self) -> dict[str, Plot]:
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
         return {
-            "path": self.path_plot(),
-            "survival": self.survival_plot(),
-            "cases": self._cases_plot(),
-            "intensity": self._intensity_plot(),
-            "barrier": self._map_plot("barrier", "Default barrier"),
-            "wild_card": self._map_plot("wild_card", "Wild card"),
+            "path": self.path_plot,
+            "survival": self.survival_plot,
+            "cases": self._cases_plot,
+            "intensity": self._intensity_plot,
+            "barrier": lambda: self._map_plot("barrier", "Default barrier"),
+            "wild_card": lambda: self._map_plot("wild_card", "Wild card"),
         }
 
     @computed

@@ -1,5 +1,6 @@
 """Play an observer: state a probability, meet the truth, and be scored against the model."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -136,8 +137,8 @@ class ForecastGame(FiveObservers):
 
     # The panels
 
-    def make_plots(self) -> dict[str, Plot]:
-        return {"path": self._path_plot(), "survival": self._forecast_plot(), "score": self._score_plot()}
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
+        return {"path": self._path_plot, "survival": self._forecast_plot, "score": self._score_plot}
 
     @computed
     def _path_plot(self) -> Plot:

@@ -1,6 +1,6 @@
 """The observer who sees everything, under three rules of default."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -161,8 +161,8 @@ class ManagerWidget(TimelineWidget):
 
     # The panels
 
-    def make_plots(self) -> dict[str, Plot]:
-        return super().make_plots() | {"window": self._window_plot()}
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
+        return super().panel_makers() | {"window": self._window_plot}
 
     def path_plot(self) -> Plot:
         """All that is hidden from the manager is the future: the path to come, and the barrier after a reset."""
@@ -170,7 +170,9 @@ class ManagerWidget(TimelineWidget):
         layers: list[Layer] = [*self._law_bands()]
         if isinstance(model, ic.Merton):
             layers.append(Level("Debt", model.debt, BARRIER.but(dash="dotted", width=1.0)))
-            layers.append(Points("Due date", model.maturity, model.debt, BARRIER, marker="diamond", size=90))
+            layers.append(
+                Points("Due date", model.maturity, model.debt, BARRIER, marker="diamond", size=90, foreseen=True)
+            )
         elif self["reveal"]:
             layers += barrier_layers(scenario)
         else:

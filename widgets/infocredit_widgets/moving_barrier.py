@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -187,25 +188,25 @@ class MovingBarrierWidget(TimelineWidget):
         gains = (self._sketched(grid) + pull - self.model.value) / _unit(self["base model"])
         self.set(sketch=np.clip(gains, -FARTHEST, FARTHEST).round(10))
 
-    def new_firm(self) -> None:
-        if _simulated(self):
-            super().new_firm()
-        else:
-            self.set(path="simulated", until=self["maturity"])
+    def _new_history(self, seed: int) -> dict[str, Any]:
+        return {"seed": seed} | ({} if _simulated(self) else {"path": "simulated", "until": self["maturity"]})
 
     # The panels
 
-    def make_plots(self) -> dict[str, Plot]:
-        rated = [watcher for watcher in self.watchers() if self.has_intensity(watcher)]
-        note = "Simulated, and so rough, most of all on report dates." if self._jumping else ""
-        if len(rated) < len(self.watchers()):
-            note = "No intensity exists for the manager, who sees default coming."
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
         return {
-            "path": self.path_plot(),
-            "barrier": self._barrier_plot(),
-            "survival": self.survival_plot(),
-            "intensity": replace(self.intensity_plot(rated), note=note),
+            "path": self.path_plot,
+            "barrier": self._barrier_plot,
+            "survival": self.survival_plot,
+            "intensity": self._intensity_plot,
         }
+
+    def _intensity_plot(self) -> Plot:
+        rated = [watcher for watcher in self.shown_watchers() if self.has_intensity(watcher)]
+        note = "Simulated, and so rough, most of all on report dates." if self._jumping else ""
+        if len(rated) < len(self.shown_watchers()):
+            note = "No intensity exists for the manager, who sees default coming."
+        return replace(self.intensity_plot(rated), note=note)
 
     def _latest_report(self) -> float:
         return float(np.round(self.watchers()[0].observer.last_seen(self.last_date_alive()), 9))

@@ -1,6 +1,7 @@
 """Accounts with errors: the filtered density of the firm's value, and its slope at the barrier."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -113,12 +114,12 @@ class NoisyWidget(TimelineWidget):
 
     # The panels
 
-    def make_plots(self) -> dict[str, Plot]:
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
         return {
-            "path": self.path_plot(),
-            "density": self._density_plot(),
-            "survival": self.survival_plot(),
-            "intensity": self.intensity_plot(),
+            "path": self.path_plot,
+            "density": self._density_plot,
+            "survival": self.survival_plot,
+            "intensity": self.intensity_plot,
         }
 
     def path_plot(self) -> Plot:

@@ -8,6 +8,7 @@ DASHES: dict[str, tuple[float, ...]] = {
     "solid": (),
     "dashed": (6, 3),
     "dotted": (2, 2.5),
+    "short": (4, 1.5),
     "long": (13, 3),
     "dash-dot": (8, 2.5, 2, 2.5),
     "dash-dot-dot": (8, 2, 2, 2, 2, 2),
@@ -51,7 +52,17 @@ _OBSERVERS = {
     "Delayed": ("Delayed", Style("#CC79A7", "dash-dot")),
     "SignOnly": ("Sign only", Style("#D55E00", "dotted")),
     "Noisy": ("Noisy", Style("#56B4E9", "dash-dot-dot")),
+    "Signal": ("Signal", Style("#8E63CE", "short")),
 }
+# For observers beyond the course's, in turn. The first is also that of an unknown observer on its own.
+EXTRA_STYLES = (
+    Style("#8E63CE", "short"),
+    Style("#A67C52", "solid", width=2.4),
+    Style("#7F9A1E", "dash-dot", width=2.2),
+    Style("#1FA8B8", "long", width=2.2),
+    Style("#E4508F", "dashed", width=2.2),
+    Style("#778899", "dash-dot-dot", width=2.2),
+)
 
 PATH = Style(INK, width=1.4)
 HIDDEN = Style("#8A8A8A", width=1.1, opacity=0.75)  # the truth behind the reveal switch
@@ -63,11 +74,14 @@ HEAT_COLORS = ("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")  # viridis
 
 
 def _entry(observer: object) -> tuple[str, Style]:
+    """A subclass of one of the course's observers looks like it, and any other observer goes by its class's name."""
     kind = observer if isinstance(observer, type) else type(observer)
-    name = observer if isinstance(observer, str) else kind.__name__
-    if name not in _OBSERVERS:
-        raise ValueError(f"observer must be one of {', '.join(_OBSERVERS)}; got {observer!r}")
-    return _OBSERVERS[name]
+    names = [observer] if isinstance(observer, str) else [parent.__name__ for parent in kind.__mro__]
+    if known := next((name for name in names if name in _OBSERVERS), None):
+        return _OBSERVERS[known]
+    if hasattr(kind, "last_seen"):
+        return kind.__name__, EXTRA_STYLES[0]
+    raise ValueError(f"observer must be an observer, or one of {', '.join(_OBSERVERS)}; got {observer!r}")
 
 
 def style_of(observer: object) -> Style:

@@ -3,7 +3,8 @@
 from .computed import computed
 from .dashboard import Dashboard
 from .model_widget import ModelWidget
-from .plots import Axis, Band, Heat, Layer, Level, Line, Plot, Points, Rules, Spans
+from .plots import Axis, Band, Heat, Layer, Level, Line, Paths, Plot, Points, Rules, Spans
+from .selection import Step
 from .settings import Button, Choice, Integer, Numbers, Setting, Slider, Stored, Switch
 from .timeline_widget import TimelineWidget, timeline_settings
 from .watcher import Watcher
@@ -22,12 +23,14 @@ __all__ = [
     "Line",
     "ModelWidget",
     "Numbers",
+    "Paths",
     "Plot",
     "Points",
     "Rules",
     "Setting",
     "Slider",
     "Spans",
+    "Step",
     "Stored",
     "Switch",
     "TimelineWidget",

@@ -1,5 +1,6 @@
 """Recompute only what a control affects: a computed method remembers which settings it read."""
 
+import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -28,15 +29,17 @@ class State:
     """A widget's values, and the results computed from them."""
 
     def __init__(self) -> None:
+        self.lock = threading.RLock()  # JupyterLab 4.4 runs callbacks on another thread than the cells
         self.values: dict[str, Any] = {}
         self._results: dict[Any, dict[tuple[Any, ...], tuple[dict[str, Any], Any]]] = {}
         self._readers: list[dict[str, Any]] = []
 
     def read(self, name: str) -> Any:
-        value = self.values[name]
-        for reader in self._readers:
-            reader[name] = value
-        return value
+        with self.lock:
+            value = self.values[name]
+            for reader in self._readers:
+                reader[name] = value
+            return value
 
     def result(self, method: Any, arguments: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
         results = self._results.setdefault(method, {})
@@ -59,6 +62,17 @@ class State:
         self._results.clear()
 
 
+def locked(method: Method) -> Method:
+    """Let one thread at a time into a widget."""
+
+    @wraps(method)
+    def alone(widget: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        with widget._state.lock:
+            return method(widget, *arguments, **keywords)
+
+    return cast(Method, alone)
+
+
 def computed(method: Method) -> Method:
     """Keep a method's result until ``self.model``, or a ``self[name]`` that it read, changes.
 
@@ -69,4 +83,4 @@ def computed(method: Method) -> Method:
     def remembered(widget: Any, *arguments: Any) -> Any:
         return widget._state.result(method, arguments, lambda: method(widget, *arguments))
 
-    return cast(Method, remembered)
+    return cast(Method, locked(remembered))

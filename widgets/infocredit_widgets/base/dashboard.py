@@ -1,20 +1,22 @@
 """The base of every widget: settings go in, and plots and a sentence come out."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import ipywidgets as ipw
-import numpy as np
 import pandas as pd
 from traitlets import Unicode
 
 from . import export, links
-from .computed import State, same
+from .computed import State, locked, same
+from .controls import Controls
+from .drawing.guide import Guide
 from .drawing.page import Page, code_html, download_html, link_html
+from .future import up_to_cursor
 from .kit import Kit, set_class
 from .plots import Plot
+from .selection import CHOICES, FOLDED, LABORATORY, Selection, Step
 from .settings import Button, Setting, Slider
 
 if TYPE_CHECKING:
@@ -22,22 +24,31 @@ if TYPE_CHECKING:
 
 UNEXPECTED = "Unexpected error"
 
-# Once it has freed a block this large, glibc keeps numpy's temporaries and stops paging them in anew at each move.
-np.empty(4 * 2**20, dtype=np.uint8)
-
 
 class Dashboard(ipw.VBox):
     """Controls, live plots and a sentence that reads them.
 
-    A subclass declares ``title``, ``settings`` and ``presets``, and writes ``make_plots``, ``describe`` and
+    A subclass declares ``title``, ``settings`` and ``presets``, and writes ``panel_makers``, ``describe`` and
     ``setup_code``. These read a setting as ``self["name"]``, and raise ``ValueError`` at an impossible combination.
 
     Parameters
     ----------
     preset
         The name of a preset to open with.
+    panels, controls
+        The names of those to show. Either makes a small figure, with a button that opens the full laboratory.
+    steps
+        A list of ``Step``, which the reader follows with Back and Next.
+    hide
+        The names of curves that a small figure leaves out, as its legend gives them.
+    describe
+        A function of the widget that writes a small figure's sentence.
+    folded
+        If true, the laboratory shows only its title, and computes nothing until it is opened.
     link_name
         The widget's prefix in links. By default it comes from the class and the widget's place on the page.
+    former_links
+        Other prefixes that it answers to, each with the keywords that the widget of that name was built with.
     **values
         Opening values of settings, by name.
 
@@ -46,11 +57,13 @@ class Dashboard(ipw.VBox):
     controls, figures
         The ipywidgets controls and the bqplot figures, by name.
     plots, sentence
-        What is on show, as plain arrays and as text.
+        The panels as plain arrays, and the text that reads them.
     error
         The message on show, or "" when all is well. After an error the last good plots stay.
     notice
         A remark on show, such as what was wrong with a link.
+    guided_steps, step_index
+        The steps, and the place among them of the one on show.
     """
 
     title: ClassVar[str] = ""
@@ -61,21 +74,46 @@ class Dashboard(ipw.VBox):
     notice = Unicode("")
     sentence = Unicode("")
 
-    def __init__(self, *, preset: str | None = None, link_name: str | None = None, **values: Any) -> None:
+    def __init__(
+        self,
+        *,
+        preset: str | None = None,
+        panels: Sequence[str] | None = None,
+        controls: Sequence[str] | None = None,
+        steps: Sequence[Step] | None = None,
+        hide: Sequence[str] | None = None,
+        describe: Callable[[Any], str] | None = None,
+        folded: bool | None = None,
+        link_name: str | None = None,
+        former_links: Mapping[str, Mapping[str, Any]] | None = None,
+        **values: Any,
+    ) -> None:
         self._kit, self._state = Kit(), State()
         super().__init__(layout=self._kit.layout, _dom_classes=["ic-widget"])
         self._settings = {setting.name: setting for setting in self.settings}
         self._link_name = link_name or links.next_prefix(type(self).__name__)
-        self._wanted: dict[str, Any] = {}  # what the controls say; the state holds the last values that worked
-        self._said: dict[str, Any] = {}  # the control that is being moved, which must not be pushed back
-        self._syncing = False
         self.plots: dict[str, Plot] = {}
-        self.controls: dict[str, Any] = {}
+        self._drawn: dict[str, Plot] = {}  # the plots, less any future that is hidden
+        self._laid_out: Selection | None = None
+        options: dict[str, Any] = {
+            "panels": panels,
+            "controls": controls,
+            "steps": steps,
+            "hide": hide,
+            "describe": describe,
+            "folded": folded,
+        }
+        for name in options.keys() & self._settings.keys():  # a setting with such a name keeps its keyword
+            if options[name] is not None:
+                values[name], options[name] = options[name], None
         try:
             self._build_page()
             self._opening = self._merge(self._start(preset), values)
-            self._show(self._opening, fresh=True)
-            self._follow_link()
+            self._choose(**options)
+            self._show_step(0)
+            for _, selection in self._stops if type(self).make_plots is Dashboard.make_plots else ():
+                self._require_panels(selection.panels or (), self.panel_makers())
+            self._follow_link(former_links or {})
             # Last of all: Voilà may draw a slider before its later values arrive, and it would send the stale one back.
             self.children = self._page.children
         except Exception:
@@ -84,25 +122,41 @@ class Dashboard(ipw.VBox):
 
     # What a subclass writes
 
-    def make_plots(self) -> dict[str, Plot]:
-        """The panels, by name and in order."""
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
+        """For each panel's name, in order, the method that makes it. Only those on show are called."""
         raise NotImplementedError
 
+    def laboratory_panels(self) -> Sequence[str]:
+        """The panels of the full laboratory. A small figure may show others too."""
+        return list(self.panel_makers())
+
+    def make_plots(self) -> dict[str, Plot]:
+        """All the laboratory's panels. A subclass may write this in place of ``panel_makers``, at the cost of all."""
+        makers = self.panel_makers()
+        return {name: makers[name]() for name in self.laboratory_panels()}
+
     def describe(self) -> str:
-        """A sentence that reads the plots in words."""
+        """A sentence that reads the plots in words. Ask ``shows_panel`` and ``shows_curve`` what is on show."""
         return ""
 
     def setup_code(self) -> list[str]:
         """Lines of Python that define what the layers' ``code`` uses, given ``np``, ``stats`` and infocredit."""
         return []
 
+    def hides_future(self) -> bool:
+        """Whether plots are cut at their cursor. By default they are while a ``reveal`` setting is off."""
+        return "reveal" in self._settings and not self["reveal"]
+
     def arrange(self, places: dict[str, list[ipw.Widget]], kit: Kit) -> None:
-        """Add parts of your own, made by ``kit.make``, to ``places``: "main", "more", "bar" or "extra" (a row each)."""
+        """Add parts of your own, made by ``kit.make``, to ``places``: "main", "more", "bar" or "extra" (a row each).
+
+        A small figure can show those that you also put in ``self.controls``.
+        """
 
     def after_draw(self) -> None:
         """Bring those parts up to date."""
 
-    # What a user calls
+    # What is on show
 
     def __getitem__(self, name: str) -> Any:
         return self._state.read(name)
@@ -111,23 +165,73 @@ class Dashboard(ipw.VBox):
     def figures(self) -> dict[str, Any]:
         return {name: self._page.panels[name].figure for name in self.plots}
 
+    @property
+    def in_laboratory(self) -> bool:
+        """Whether the full laboratory is on show."""
+        return self["on show"] is LABORATORY
+
+    def shows_panel(self, *names: str) -> bool:
+        """Whether any of these panels is on show."""
+        chosen = self["on show"].panels
+        return chosen is None or any(name in chosen for name in names)
+
+    def shows_curve(self, name: str) -> bool:
+        """Whether the figure keeps the curves of this name."""
+        return name not in self["on show"].hide
+
+    def controls_in_view(self) -> list[str]:
+        """The label of every control and button that the reader sees."""
+        return self._page.labels_in_view()
+
+    # What a user calls
+
+    @locked
     def set(self, **values: Any) -> None:
         """Change several settings, and redraw once."""
-        wanted = self._merge(self._wanted, values)
+        wanted = self._merge(self.controls.positions, values)
         steady = all(name in self._settings and self._settings[name].dragged for name in values)
         if any(name not in self._settings or self._settings[name].place != "bar" for name in values):
             wanted["preset shown"] = None
         self.attempt(lambda: self._show(wanted, fresh="model" in values, refit=not steady))
 
+    @locked
     def load_preset(self, name: str) -> None:
         """Set up one of ``presets``. What it does not mention goes back to its default."""
         wanted = self._start(name)
         self.attempt(lambda: self._show(wanted, fresh=True))
 
+    @locked
     def reset(self) -> None:
         """Go back to the state in which the widget was built."""
-        self.attempt(lambda: self._show(self._opening, fresh=True))
+        self.attempt(lambda: self._show_step(0, keep_laboratory=True))
 
+    @locked
+    def show_step(self, index: int) -> None:
+        """Go to a guided step, counted from 0."""
+        if index not in range(len(self.guided_steps)):
+            raise ValueError(f"index must count one of the {len(self.guided_steps)} steps from 0; got {index!r:.40}")
+        self.attempt(lambda: self._show_step(index))
+
+    def walk(self) -> Iterator[Step]:
+        """Show each guided step in turn and yield it, then go back to the first. A step that fails raises its error."""
+        for index, step in enumerate(self.guided_steps):
+            with self._state.lock:
+                self._show_step(index)
+            yield step
+        if self.guided_steps:
+            self.show_step(0)
+
+    @locked
+    def open_laboratory(self) -> None:
+        """Show all the panels and controls, in the present state."""
+        self.attempt(lambda: self._show(self.controls.positions, fresh=False, selection=LABORATORY))
+
+    @locked
+    def close_laboratory(self) -> None:
+        """Go back to the small figure, in the state that its text speaks of."""
+        self.attempt(lambda: self._show_step(self.step_index))
+
+    @locked
     def attempt(self, action: Callable[[], object]) -> None:
         """Run an action and show its error, if any: raised in a callback, it would be seen nowhere."""
         try:
@@ -138,29 +242,39 @@ class Dashboard(ipw.VBox):
             logging.getLogger(__name__).debug("%s failed", type(self).__name__, exc_info=True)
             self.error = f"{UNEXPECTED} ({type(error).__name__}): {error}"
 
+    @locked
     def to_frame(self) -> pd.DataFrame:
-        """The plotted numbers, a row for each finite point. Rates and probabilities are decimals."""
+        """The panels' numbers, a row for each finite point, future included. Rates and probabilities are decimals."""
         return export.to_frame(self.plots)
 
     def to_csv(self) -> str:
         """The text of the CSV download."""
         return export.to_csv(self.to_frame())
 
+    @locked
     def to_code(self) -> str:
         """Python that computes the plotted numbers, and leaves them in the dict ``plotted``."""
         return export.to_code(self.setup_code(), self.plots)
 
+    @locked
     def to_link(self) -> str:
-        """The query that reopens this Voilà page with the present settings."""
-        values = self._state.values
-        texts = {name: setting.to_text(values[name]) for name, setting in self._settings.items() if setting.in_links}
-        return links.write(self._link_name, ({"preset": values["preset"]} if values["preset"] else {}) | texts)
+        """The query that reopens this Voilà page in the present state. It holds only what differs from the opening."""
+        values, (start, selection) = self._state.values, self._stops[self.step_index]
+        texts = {links.STEP: str(self.step_index + 1)} if self.step_index else {}
+        if self.in_laboratory and selection is not LABORATORY:
+            texts[links.LABORATORY] = "1"
+        if values["origin"] != start["origin"]:
+            texts["preset"], start = values["preset"] or "", self._start(values["preset"])
+        return links.write(self._link_name, texts | links.differences(self._settings, start, values, self._merge))
 
+    @locked
     def snapshot(self) -> "Figure":
-        """A matplotlib figure of the same data."""
+        """A matplotlib figure of what is on show. A folded laboratory is opened for it."""
         from .drawing.snapshot import snapshot
 
-        return snapshot(self.plots, {name: self._page.panels[name].frames for name in self.plots})
+        if self["on show"] is FOLDED:
+            self._show(self.controls.positions, fresh=False, selection=LABORATORY)
+        return snapshot(self._drawn, {name: self._page.panels[name].frames for name in self._drawn})
 
     def close(self) -> None:
         """Free the widget and all its parts."""
@@ -178,7 +292,7 @@ class Dashboard(ipw.VBox):
         if preset is not None and preset not in self.presets:
             raise ValueError(f"preset must be one of {list(self.presets)}; got {preset!r:.60}")
         wanted = self._merge(self._defaults(), self.presets[preset] if preset else {})
-        return wanted | {"preset": preset, "preset shown": preset}
+        return wanted | {"preset": preset, "preset shown": preset, "origin": preset}
 
     def _merge(self, wanted: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
         merged = dict(wanted)
@@ -195,73 +309,165 @@ class Dashboard(ipw.VBox):
     def _derive(self, before: Mapping[str, Any]) -> None:
         """Add to the state what follows from the settings, given the last good state."""
 
-    def _show(self, wanted: Mapping[str, Any], fresh: bool, refit: bool = True) -> None:
-        self._want(wanted, fresh)
-        before, self._state.values = self._state.values, dict(wanted)
+    def _show(
+        self, wanted: Mapping[str, Any], fresh: bool, refit: bool = True, selection: Selection | None = None
+    ) -> None:
+        selection = selection or self["on show"]
+        self.controls.move_to(wanted, fresh)
+        before, self._state.values = self._state.values, {**wanted, "on show": selection}
         try:
             self._derive(before)
-            plots = self.make_plots()
-            self._page.draw(plots, refit)
-            sentence = self.describe()  # while the browser is busy with the curves
+            plots = {name: selection.without_hidden(plot) for name, plot in self._chosen_plots(selection).items()}
+            drawn = {name: up_to_cursor(plot) for name, plot in plots.items()} if self.hides_future() else plots
+            self._page.draw(drawn, refit)
+            # The sentence is written while the browser is busy with the curves.
+            sentence = "" if selection is FOLDED else (selection.describe or type(self).describe)(self)
         except Exception:
             self._state.values = before
-            self._page.draw(self.plots, refit=False)
+            self._page.draw(self._drawn, refit=False)
             raise
         self._page.say(sentence)
-        self.plots, self.sentence, self.error, self.notice = plots, sentence, "", ""
+        self.plots, self._drawn, self.sentence, self.error, self.notice = plots, drawn, sentence, "", ""
+        if selection is not self._laid_out:
+            self._lay_out(selection)
         for name, control in self.controls.items():
             if name in self._settings and (when := self._settings[name].when):
                 set_class(control, "ic-hidden", not when(self))
         self.after_draw()
         self._fill_tray()
 
-    def _want(self, wanted: Mapping[str, Any], fresh: bool) -> None:
-        """Put the controls in these positions."""
-        before, self._wanted, self._syncing = self._wanted, dict(wanted), True
-        try:
-            for name, setting in self._settings.items():
-                if name in self.controls:
-                    moved = fresh or not same(wanted[name], before[name])
-                    setting.show(
-                        self.controls[name], wanted, fresh, moved and not same(wanted[name], self._said.get(name))
-                    )
-            self._page.preset.index = [None, *self.presets].index(wanted["preset shown"])
-        finally:
-            self._syncing = False
+    def _chosen_plots(self, selection: Selection) -> dict[str, Plot]:
+        if selection.panels is None:
+            return self.make_plots()
+        if not selection.panels:
+            return {}
+        own = {} if type(self).make_plots is Dashboard.make_plots else self.make_plots()
+        makers = {} if type(self).panel_makers is Dashboard.panel_makers else self.panel_makers()
+        self._require_panels(selection.panels, [*makers, *own])
+        return {name: own[name] if name in own else makers[name]() for name in selection.panels}
+
+    def _require_panels(self, names: Sequence[str], known: Collection[str]) -> None:
+        if unknown := [name for name in names if name not in known]:
+            listed = ", ".join(dict.fromkeys(known))
+            raise ValueError(f"{type(self).__name__} has no panel {unknown[0]!r}; its panels are {listed}")
+
+    # Small figures and their steps
+
+    def _choose(self, steps: Sequence[Step] | None, folded: bool | None, **choices: Any) -> None:
+        """Settle what the figure and each of its steps show, and refuse a wrong name before the reader meets it."""
+        self.guided_steps, self.step_index = tuple(steps or ()), 0
+        if not all(isinstance(step, Step) for step in self.guided_steps):
+            raise TypeError(f"steps must be a list of Step; got {steps!r:.60}")
+        small = bool(steps) or any(choice is not None for choice in choices.values())
+        if small and folded:
+            raise ValueError("folded is for the full laboratory, and cannot go with panels, controls or steps")
+        figure = LABORATORY.but(**choices) if small else FOLDED if folded else LABORATORY
+        self._opening["origin"] = object()  # tells it from a preset of the same name, for links
+        self._stops: list[tuple[dict[str, Any], Selection]] = []
+        for step in self.guided_steps:
+            settings = dict(step.settings)
+            own = {name: settings.pop(name) for name in CHOICES if name in settings and name not in self._settings}
+            start = self._start(settings.pop("preset")) if "preset" in settings else self._opening
+            self._stops.append((self._merge(start, settings) | {"origin": object()}, figure.but(**own)))
+        self._stops = self._stops or [(self._opening, figure)]
+        known = self.controls.names()
+        for _, selection in self._stops:
+            if selection.panels == () and selection is not FOLDED:
+                raise ValueError("panels must name at least one panel")
+            if unknown := [name for name in selection.controls or () if name not in known]:
+                raise ValueError(f"{type(self).__name__} has no control {unknown[0]!r}; it has {', '.join(known)}")
+        texts = [step.text for step in self.guided_steps]
+        self._guide = Guide(self._kit, texts, self._step_by) if texts else None
+
+    def _show_step(self, index: int, keep_laboratory: bool = False) -> None:
+        values, selection = self._stops[index]
+        self._show(values, fresh=True, selection=LABORATORY if keep_laboratory and self.in_laboratory else selection)
+        self.step_index = index
+        if self._guide:
+            self._guide.show(index)
+
+    @locked
+    def _step_by(self, count: int) -> None:
+        self.show_step(min(max(self.step_index + count, 0), len(self.guided_steps) - 1))
 
     # The page and its events
 
     def _build_page(self) -> None:
-        places: dict[str, list[ipw.Widget]] = {"main": [], "more": [], "bar": [], "extra": []}
-        for name, setting in self._settings.items():
-            if (control := setting.make(self._kit)) is not None:
-                self.controls[name] = control
-                places[setting.place].append(control)
-                if isinstance(setting, Button):
-                    control.on_click(lambda _, name=name: self.attempt(getattr(self, name)))
-                else:
-                    control.observe(partial(self._control_moved, name), "value")
-        self.arrange(places, self._kit)
-        trays = ["code", "csv", *(["link"] if links.in_voila() else [])]
-        page = self._page = Page(self._kit, self.title, places, self.presets, trays, self.attempt)
-        page.preset.observe(self._preset_chosen, "value")
-        page.reset.on_click(lambda _: self.reset())
-        for button in page.trays.values():
-            button.observe(self._tray_toggled, "value")
-        self.controls |= ({"preset": page.preset} if self.presets else {}) | {"reset": page.reset}
-        self.observe(lambda _: page.show_message(self.error, self.notice), ["error", "notice"])
+        self._page = Page(self._kit, self.title, self.attempt)
+        self.controls = Controls(
+            self._kit, self._settings, self._control_moved, lambda name: self.attempt(getattr(self, name))
+        )
+        self.controls.makers |= self._control_makers()
+        self._places: dict[str, list[ipw.Widget]] | None = None
+        if type(self).arrange is not Dashboard.arrange:  # its own parts may be needed at once, and among the others
+            self._laboratory_places()
+        self._door: Any = None
+        self.observe(lambda _: self._page.show_message(self.error, self.notice), ["error", "notice"])
 
-    def _control_moved(self, name: str, change: dict[str, Any]) -> None:
-        if self._syncing:
+    def _control_makers(self) -> dict[str, Callable[[], ipw.Widget]]:
+        """How to make each control that stands for no setting."""
+        return ({"preset": self._make_preset_menu} if self.presets else {}) | {"reset": self._make_reset_button}
+
+    def _make_preset_menu(self) -> ipw.Widget:
+        options = [("Choose an example…", None), *((name, name) for name in self.presets)]
+        index = [None, *self.presets].index(self.controls.positions.get("preset shown"))
+        menu = self._kit.make(ipw.Dropdown, options=options, index=index, tooltip="Examples")
+        menu.observe(self._preset_chosen, "value")
+        return menu
+
+    def _make_reset_button(self) -> ipw.Widget:
+        button = self._kit.make(ipw.Button, description="Start again")
+        button.on_click(lambda _: self.reset())
+        return button
+
+    def _laboratory_places(self) -> dict[str, list[ipw.Widget]]:
+        if self._places is None:
+            self._places = {"main": [], "more": [], "bar": [], "extra": [], "preset": [], "reset": []}
+            for name in self.controls.makers:
+                self._places[name if name in self._places else "bar"].append(self.controls[name])
+            for name, setting in self._settings.items():
+                if setting.has_control:
+                    self._places[setting.place].append(self.controls[name])
+            self.arrange(self._places, self._kit)
+        return self._places
+
+    def _control_names(self, selection: Selection) -> Sequence[str]:
+        """A figure that names no controls has those that the laboratory keeps in view."""
+        if selection.controls is not None:
+            return selection.controls
+        return [name for name, setting in self._settings.items() if setting.has_control and setting.place != "more"]
+
+    def _lay_out(self, selection: Selection) -> None:
+        if self._door is None and self._stops[0][1] is not LABORATORY:
+            self._door = self._kit.make(ipw.Button, _dom_classes=["ic-door"])
+            self._door.on_click(lambda _: self.close_laboratory() if self.in_laboratory else self.open_laboratory())
+        if self._door is not None:
+            self._door.description = f"{'Close' if selection is LABORATORY else 'Open'} the laboratory"
+        if selection is LABORATORY:
+            places = self._laboratory_places() | {"door": [self._door] * (self._door is not None)}
+            self._page.lay_out_laboratory(places, ["code", "csv", *["link"] * links.in_voila()], self._tray_toggled)
+        elif selection is FOLDED:
+            self._page.lay_out_folded(self._door)
+        else:
+            controls = [self.controls[name] for name in self._control_names(selection)]
+            self._page.lay_out_figure([self._guide.box] if self._guide else [], controls, self._door)
+        set_class(self, "ic-folded", selection is FOLDED)
+        set_class(self, "ic-small", selection is not FOLDED and selection is not LABORATORY)
+        self._laid_out = selection
+
+    @locked
+    def _control_moved(self, name: str, control: Any) -> None:
+        if self.controls.following:
             return
-        value = self._settings[name].from_control(change["owner"], self._wanted[name])
-        if not same(value, self._wanted[name]):
-            self._said = {name: value}
-            self.attempt(lambda: self.set(**self._said))
-            self._said = {}
+        value = self._settings[name].from_control(control, self.controls.positions[name])
+        if not same(value, self.controls.positions[name]):
+            self.controls.held = {name: value}
+            self.attempt(lambda: self.set(**{name: value}))
+            self.controls.held = {}
 
+    @locked
     def _preset_chosen(self, change: dict[str, Any]) -> None:
-        if not self._syncing and change["new"] is not None:
+        if not self.controls.following and change["new"] is not None:
             self.attempt(lambda: self.load_preset(change["new"]))
 
     def _tray_toggled(self, change: dict[str, Any]) -> None:
@@ -271,6 +477,8 @@ class Dashboard(ipw.VBox):
         self.attempt(self._fill_tray)
 
     def _fill_tray(self) -> None:
+        if not self.in_laboratory:
+            return
         contents = {
             "code": lambda: code_html(self.to_code()),
             "csv": lambda: download_html(f"{links.slug(type(self).__name__)}.csv", self.to_csv()),
@@ -278,31 +486,35 @@ class Dashboard(ipw.VBox):
         }
         self._page.tray.value = "".join(contents[name]() for name, button in self._page.trays.items() if button.value)
 
-    def _follow_link(self) -> None:
-        faults = []
+    def _follow_link(self, former_links: Mapping[str, Mapping[str, Any]]) -> None:
+        name = next((name for name in (self._link_name, *former_links) if links.names_widget(name)), None)
+        if name is None:
+            return
+        self.add_class("ic-linked")
         try:
-            texts = links.read(self._link_name)
-            if not texts:
-                return
-            if "preset" in texts:
-                self._want(self._start(texts.pop("preset")), fresh=True)
-            for name in texts.keys() - {name for name, setting in self._settings.items() if setting.in_links}:
-                faults.append(f"there is no setting {name!r:.40}")
-            for name, setting in sorted(self._settings.items(), key=lambda item: _is_capped(item[1])):
-                if name in texts and setting.in_links:
-                    try:
-                        value = setting.from_text(texts[name], self.controls.get(name))
-                        self._want(self._merge(self._wanted, {name: value}), fresh=False)
-                    except ValueError as fault:
-                        faults.append(str(fault))
-            self._show(self._wanted | {"preset shown": None}, fresh=False)
+            faults = self._open_link(links.read(name), former_links.get(name))
         except Exception as fault:  # whatever a link holds, the lesson must open
-            self._show(self._opening, fresh=True)
+            self._show_step(0)
             self.notice = f"The link could not be used, so the defaults are shown: {fault}"
         else:
             if faults:
                 self.notice = f"Defaults replace part of the link: {'; '.join(faults[:5])}."
 
-
-def _is_capped(setting: Setting) -> bool:
-    return isinstance(setting, Slider) and isinstance(setting.high, str)
+    def _open_link(self, texts: dict[str, str], former: Mapping[str, Any] | None) -> list[str]:
+        """Show the state that a link's texts describe, and return what was wrong with them."""
+        self.step_index = links.step_index(texts.pop(links.STEP, "1"), len(self._stops))
+        if self._guide:
+            self._guide.show(self.step_index)
+        start, selection = self._stops[self.step_index]
+        if former is not None:
+            keywords = dict(former)
+            start = self._merge(self._start(keywords.pop("preset", None)), keywords)
+        beyond_figure = former is not None or texts.keys() - set(self._control_names(selection))
+        texts.pop(links.LABORATORY, None)
+        if "preset" in texts:
+            start = self._start(texts.pop("preset") or None)
+        self.controls.move_to(start, fresh=True)
+        faults = links.apply(texts, self._settings, self.controls, self._merge)
+        selection = LABORATORY if beyond_figure or selection is FOLDED else selection
+        self._show(self.controls.positions | {"preset shown": None}, fresh=False, selection=selection)
+        return faults

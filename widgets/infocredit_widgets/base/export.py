@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from .plots import Array, Band, Heat, Layer, Level, Plot, Series
+from .plots import Array, Band, Heat, Layer, Level, Paths, Plot, Series
 
 _COLUMNS = ["panel", "series", "x_name", "x", "y_name", "y"]
 
@@ -14,6 +14,9 @@ def _series(plot: Plot, layer: Layer) -> Iterator[tuple[str, str, Array, Array]]
     y_name = (plot.right if layer.right and plot.right else plot.y).label
     if isinstance(layer, Series):
         yield layer.name, y_name, layer.x, layer.y
+    elif isinstance(layer, Paths):
+        for number, (x, y) in enumerate(zip(layer.x, layer.y, strict=True), start=1):
+            yield f"{layer.name} {number}", y_name, x, y
     elif isinstance(layer, Level):
         yield layer.name, y_name, np.array([plot.x.low or 0.0]), np.array([float(layer.y)])
     elif isinstance(layer, Band):

@@ -22,7 +22,6 @@ class ModelWidget(Dashboard):
 
     def __init__(self, model: Any = None, **options: Any) -> None:
         self._default_model = self.default_model()
-        self._greyed: frozenset[str] = frozenset()
         super().__init__(**options, **({} if model is None else {"model": model}))
 
     def default_model(self) -> Any:
@@ -82,13 +81,6 @@ class ModelWidget(Dashboard):
         else:
             moved = frozenset(name for name, value in base_values.items() if not same(values[name], value))
             values["model"] = self.build_model(base, moved) if moved else base
-
-    def _want(self, wanted: Mapping[str, Any], fresh: bool) -> None:
-        super()._want(wanted, fresh)
-        greyed = self._wanted["greyed out"]
-        for name in (greyed ^ self._greyed) & self.controls.keys():
-            self.controls[name].disabled = name in greyed
-        self._greyed = greyed
 
 
 _signature = cache(inspect.signature)

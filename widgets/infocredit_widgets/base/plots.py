@@ -47,7 +47,8 @@ class Layer:
 
     ``code`` is a Python expression for its ``y`` (a heat map's ``z``), which "show as code" prints after the
     widget's ``setup_code``. ``right`` puts the layer on the plot's right-hand axis. With ``fit=False`` the axes
-    make no room for it.
+    make no room for it. A ``foreseen`` layer is known in advance, like a calendar or a forecast, and so is drawn
+    past the cursor even while the future is hidden.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Layer:
     legend: bool = True
     right: bool = False
     fit: bool = True
+    foreseen: bool = False
 
     def extent(self) -> tuple[Array, Array]:
         """The x and the y values that the axes should make room for."""
@@ -95,7 +97,7 @@ class Line(Series):
 
 @dataclass
 class Points(Series):
-    """Markers (circle, square, diamond, cross, triangle-up or triangle-down) of ``size`` square pixels.
+    """Markers (circle, square, diamond, cross, x, triangle-up or triangle-down) of ``size`` square pixels.
 
     With ``on_drag(x, y)``, which gets all the points' new places, they can be dragged along ``drag``: x, y or xy.
     """
@@ -105,6 +107,23 @@ class Points(Series):
     size: int = 36
     on_drag: Callable[[Array, Array], None] | None = None
     drag: str = "y"
+
+
+@dataclass
+class Paths(Layer):
+    """Many curves in one style, a row of ``x`` and ``y`` each. All are finite: one that ends early repeats its end."""
+
+    x: Any
+    y: Any
+    style: Style = PATH
+
+    def __post_init__(self) -> None:
+        self.x, self.y = _floats(self.x), _floats(self.y)
+        if self.x.ndim != 2 or self.x.shape != self.y.shape:
+            raise ValueError(f"{self.name}: x and y must be tables of one shape; got {self.x.shape} and {self.y.shape}")
+
+    def extent(self) -> tuple[Array, Array]:
+        return self.x.ravel(), self.y.ravel()
 
 
 @dataclass
@@ -180,7 +199,10 @@ class Heat(Layer):
 
 @dataclass
 class Plot:
-    """One panel. Later layers lie on top. ``cursor`` marks a date and dims what follows; ``note`` goes below."""
+    """One panel. Later layers lie on top. ``cursor`` marks today, and what follows is dimmed or hidden.
+
+    ``note`` goes below. A ``wide`` panel takes a whole row, and is taller.
+    """
 
     title: str
     x: Axis
@@ -190,6 +212,7 @@ class Plot:
     right: Axis | None = None
     cursor: float | None = None
     note: str = ""
+    wide: bool = False
 
     @property
     def axes(self) -> dict[str, Axis]:

@@ -31,6 +31,10 @@ class Setting:
     def initial(self) -> Any:
         return getattr(self, "value", None)
 
+    @property
+    def has_control(self) -> bool:
+        return type(self).make is not Setting.make
+
     def make(self, kit: Kit) -> Any:
         """The control, or None for a setting that has none."""
         return None

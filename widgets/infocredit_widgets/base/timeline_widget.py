@@ -1,6 +1,6 @@
 """A widget that follows observers along one history, with a time cursor, and the three panels that all such share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Literal
 
 import ipywidgets as ipw
@@ -9,8 +9,7 @@ import numpy as np
 import infocredit as ic
 
 from ..styles import COMPENSATOR, DEFAULT
-from .computed import computed, same
-from .kit import Kit
+from .computed import computed, locked, same
 from .model_widget import ModelWidget
 from .plots import Axis, Layer, Line, Plot, Rules
 from .settings import Button, Choice, Integer, Setting, Slider, Switch
@@ -20,6 +19,7 @@ from .words import basis_points, percent, years
 
 LARGEST_SEED = 999_999
 PLAY_STEPS = 80
+MOST_DRAWS = 200  # in search of a firm that is alive
 VIEWS = {
     "survival": "Survival along time",
     "spread": "Spread along time",
@@ -35,7 +35,7 @@ def timeline_settings(
     return [
         Slider("t", "Date t (years)", 0.0, "maturity", 0.01, t, place="bar", format=".2f"),
         Choice("view", "", VIEWS, view, place="bar", help="What the survival panel shows"),
-        Switch("reveal", "Reveal", reveal, place="bar", help="Show what the observer cannot see"),
+        Switch("reveal", "Reveal", reveal, place="bar", help="Show the future, and what the observer cannot see"),
         Button("new_firm", "New firm", place="bar", help="Draw another history"),
         Slider("maturity", "Maturity T (years)", 0.25, longest, 0.25, maturity, place="more"),
         Integer("seed", "Seed", 0, LARGEST_SEED, seed, place="more"),
@@ -117,7 +117,7 @@ class TimelineWidget(ModelWidget):
 
     def at_cursor(self, watcher: Watcher, quantity: Literal["survival", "intensity"]) -> float:
         """Survival to the maturity, or the intensity. It is read off the timeline if that has the cursor's date."""
-        if self["view"] == "survival":
+        if self["view"] == "survival" and self.shows_panel("survival"):
             timeline = self.timeline(watcher)
             if (today := np.abs(timeline.times - self["t"]) < 1e-12).any():
                 return float(getattr(timeline, quantity)[today][0])
@@ -131,8 +131,12 @@ class TimelineWidget(ModelWidget):
 
     # The panels
 
-    def make_plots(self) -> dict[str, Plot]:
-        return {"path": self.path_plot(), "survival": self.survival_plot(), "intensity": self.intensity_plot()}
+    def panel_makers(self) -> dict[str, Callable[[], Plot]]:
+        return {"path": self.path_plot, "survival": self.survival_plot, "intensity": self.intensity_plot}
+
+    def shown_watchers(self, watchers: Sequence[Watcher] | None = None) -> list[Watcher]:
+        """The watchers, less those that a small figure hides."""
+        return [watcher for watcher in watchers or self.watchers() if self.shows_curve(watcher.name)]
 
     def time_plot(self, title: str, y: Axis, layers: Sequence[Layer], **options: Any) -> Plot:
         """A plot along time, with the cursor and the date of default."""
@@ -156,7 +160,7 @@ class TimelineWidget(ModelWidget):
 
     def survival_plot(self, watchers: Sequence[Watcher] | None = None) -> Plot:
         """Survival or spread, along time or by maturity, as the view control says."""
-        watchers = watchers or self.watchers()
+        watchers = self.shown_watchers(watchers)
         quantity, _, by_maturity = self["view"].partition("-")
         y = Axis("Survival", "%", 0.0, 1.0) if quantity == "survival" else Axis("Spread", "bp", 0.0, spiky=True)
         if not by_maturity:
@@ -195,12 +199,14 @@ class TimelineWidget(ModelWidget):
 
     def intensity_plot(self, watchers: Sequence[Watcher] | None = None, compensators: bool = True) -> Plot:
         """Intensities. For those who have none it says so, and shows the default rate and the compensator."""
-        watchers = watchers or self.watchers()
+        watchers = self.shown_watchers(watchers)
+        compensators = compensators and self.shows_curve("Compensator (right axis)")
         without = [watcher for watcher in watchers if not self.has_intensity(watcher)]
         layers = [self.timeline_line(w, "default_rate" if w in without else "intensity") for w in watchers]
         if not without:
             return self.time_plot("Default intensity", Axis("Intensity", "% a year", 0.0, spiky=True), layers)
 
+        title = "Default rate and compensator" if compensators else "Default rate"
         subjects = " or ".join(watcher.subject for watcher in without)
         ahead = "one-month" if self.window() == 1 / 12 else f"{365 * self.window():.3g}-day"
         note = f"No intensity exists for {subjects}: shown is the {ahead} default rate"
@@ -210,7 +216,7 @@ class TimelineWidget(ModelWidget):
             style = COMPENSATOR if alone else watcher.style.but(dash="solid", width=1.0)
             layers.append(self.timeline_line(watcher, "compensator", name=name, style=style, right=True))
         return self.time_plot(
-            "Default rate and compensator" if len(without) == len(watchers) else "Default intensity, or rate",
+            title if len(without) == len(watchers) else "Default intensity, or rate",
             Axis("Rate", "% a year", 0.0, spiky=True),
             layers,
             right=Axis("Compensator", low=0.0) if compensators else None,
@@ -228,7 +234,7 @@ class TimelineWidget(ModelWidget):
         sentence += percent(belief.survival(maturity))
         if t < maturity and self["view"].startswith("spread"):
             sentence += f", a spread of {basis_points(belief.spread(maturity, self.recovery()))}"
-        if self.has_intensity(watcher):
+        if self.shows_panel("intensity") and self.has_intensity(watcher):
             sentence += f", and the intensity at {percent(belief.intensity)} a year"
         return sentence + "."
 
@@ -245,19 +251,40 @@ class TimelineWidget(ModelWidget):
 
     # The buttons
 
+    @locked
     def new_firm(self) -> None:
-        """Draw another history."""
-        self.set(seed=(self["seed"] + 1) % (LARGEST_SEED + 1))
+        """Draw another history, in which the firm is alive at the cursor's date."""
+        before = self._state.values
+        try:
+            for count in range(1, MOST_DRAWS + 1):
+                seed = (before["seed"] + count) % (LARGEST_SEED + 1)
+                self._state.values = self._merge(before, self._new_history(seed))
+                if self.default_time() > self["t"]:
+                    break
+            else:
+                raise ValueError(f"None of {MOST_DRAWS} new firms lived to {years(self['t'])}. Try an earlier date.")
+        finally:
+            self._state.values = before
+        self.set(**self._new_history(seed))
 
-    def arrange(self, places: dict[str, list[ipw.Widget]], kit: Kit) -> None:
-        self._play = kit.make(ipw.Play, max=10**6, interval=150, show_repeat=False, tooltip="Play")
+    def _new_history(self, seed: int) -> dict[str, Any]:
+        """The settings that change with a new firm."""
+        return {"seed": seed}
+
+    def _control_makers(self) -> dict[str, Callable[[], ipw.Widget]]:
+        return {"play": self._make_play_button} | super()._control_makers()
+
+    def _make_play_button(self) -> ipw.Widget:
+        self._play = self._kit.make(ipw.Play, max=10**6, interval=150, show_repeat=False, tooltip="Play")
         self._play.observe(self._tick, "value")
-        places["bar"].insert(0, self._play)
+        return self._play
 
     def _tick(self, change: dict[str, Any]) -> None:
-        """Move on from wherever the cursor is. Stop rewinds it, and so does Play at the end."""
+        """Move on from wherever the cursor is. Stop, which sends 0, leaves it there; Play at the end starts again."""
         cursor = self.controls["t"]
-        if change["new"] == 0 or (cursor.value >= cursor.max and self._play.playing):
+        if change["new"] == 0:
+            return
+        if cursor.value >= cursor.max and self._play.playing:
             cursor.value = 0.0
             return
         cursor.value = round(cursor.value + cursor.step * max(round(cursor.max / cursor.step / PLAY_STEPS), 1), 6)

@@ -1,10 +1,11 @@
 """An observer as it appears in a plot."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..styles import Style, name_of, style_of
+from ..styles import EXTRA_STYLES, Style, name_of, style_of
 
 
 @dataclass(init=False)
@@ -38,5 +39,23 @@ class Watcher:
         """How a sentence refers to it."""
         kind = name_of(self.observer)
         phrases = {"Manager": "manager", "Delayed": "delayed investor", "Sign only": "sign-only market"}
-        phrase = (phrases | {"Noisy": "reader of noisy reports"}).get(kind, kind)
+        phrase = (phrases | {"Noisy": "reader of noisy reports", "Signal": "reader of the signal"}).get(kind, kind)
         return f"the {phrase}" if self.name == kind else f"the {phrase} ({self.name})"
+
+
+def extra_watchers(observers: Mapping[str, Any] | Iterable[Any], taken: Iterable[str] = ()) -> list[Watcher]:
+    """A user's observers, listed or by name, each in a style of its own and under a name that is not ``taken``."""
+    if not isinstance(observers, Iterable) or isinstance(observers, str):
+        raise TypeError(f"observers must be a list of observers, or a dict of them by name; got {observers!r:.60}")
+    named = list(observers.items()) if isinstance(observers, Mapping) else [("", observer) for observer in observers]
+    if len(named) > len(EXTRA_STYLES):
+        raise ValueError(f"observers may hold at most {len(EXTRA_STYLES)}; got {len(named)}")
+    names, watchers = set(taken), []
+    for (name, observer), style in zip(named, EXTRA_STYLES, strict=False):
+        if isinstance(observer, type) or not hasattr(observer, "last_seen"):
+            raise TypeError(f"observers must hold observers, such as Delayed(0.5); got {observer!r:.60}")
+        wish = str(name) or name_of(observer)
+        free = next(free for free in (wish, *(f"{wish} {n}" for n in range(2, len(names) + 2))) if free not in names)
+        names.add(free)
+        watchers.append(Watcher(observer, free, style))
+    return watchers

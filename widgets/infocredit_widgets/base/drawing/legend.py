@@ -6,10 +6,18 @@ from functools import lru_cache
 from html import escape
 
 from ...styles import DASHES, HEAT_COLORS, INK, Style
-from ..plots import Band, Heat, Layer, Line, Points, Rules, Series, Spans
+from ..plots import Band, Heat, Layer, Line, Paths, Points, Rules, Series, Spans
 
 SHADE = 0.18  # the opacity of fills
-_GLYPHS = {"circle": "●", "square": "■", "diamond": "◆", "cross": "✚", "triangle-up": "▲", "triangle-down": "▼"}
+_GLYPHS = {
+    "circle": "●",
+    "square": "■",
+    "diamond": "◆",
+    "cross": "✚",
+    "x": "✖",
+    "triangle-up": "▲",
+    "triangle-down": "▼",
+}
 
 
 def css_color(style: Style) -> str:
@@ -20,7 +28,7 @@ def listed(layers: Iterable[Layer]) -> dict[str, Layer]:
     """The layers that belong in a legend, by name: those that ask to, and have something to show."""
     entries: dict[str, Layer] = {}
     for layer in layers:
-        empty = (isinstance(layer, Series | Rules) and not layer.x.size) or (
+        empty = (isinstance(layer, Series | Paths | Rules | Band) and not layer.x.size) or (
             isinstance(layer, Spans) and not layer.spells.size
         )
         if layer.legend and not empty:
@@ -50,6 +58,8 @@ def _swatch(layer: Layer) -> str:
         return f'{low:.3g}<i class="ic-ramp" style="{ramp}"></i>{high:.3g}&ensp;'
     style: Style = layer.style  # type: ignore[attr-defined]
     kind: type = type(layer)
+    if isinstance(layer, Paths):  # one of them alone would be too faint
+        style = style.but(width=max(style.width, 1.5), opacity=max(style.opacity, 0.8))
     return _styled_swatch(kind, style, layer.marker if isinstance(layer, Points) else "")
 
 

@@ -7,7 +7,7 @@ import bqplot as bq
 import numpy as np
 
 from ...styles import DASHES, INK, Style
-from ..plots import Array, Band, Heat, Layer, Level, Line, Points, Rules, Spans
+from ..plots import Array, Band, Heat, Layer, Level, Line, Paths, Points, Rules, Spans
 from .legend import SHADE, css_color
 
 # Marks that span the plot are drawn on a scale from 0 to 1, as one outline whose joins lie outside the frame.
@@ -25,10 +25,11 @@ class Cursor(Layer):
 
 @dataclass
 class Dots(Layer):
-    """Where some curves meet the cursor."""
+    """Where some curves meet the cursor. A curve that ends within ``reach`` of it has its dot at its end."""
 
     x: float
     lines: list[Line]
+    reach: float
 
 
 @dataclass
@@ -94,15 +95,18 @@ def mark_traits(layer: Layer) -> dict[str, Any]:
         case Line():
             shape = {"x": layer.x, "y": layer.y, "interpolation": "step-after" if layer.step else "linear"}
             return shape | _stroke(layer.style) | _shade(layer.style, "bottom" if layer.fill else "none")
+        case Paths():  # single precision is finer than any screen, and halves what is sent
+            x, y = (np.squeeze(table).astype(np.float32) if table.size else np.empty(0) for table in (layer.x, layer.y))
+            return {"x": x, "y": y} | _stroke(layer.style)
         case Points():
             return {
                 "x": layer.x,
                 "y": layer.y,
                 "colors": [css_color(layer.style)],
                 "opacities": np.array([layer.style.opacity]),
-                "stroke": "var(--ic-paper)",
-                "stroke_width": 0.8,
-                "marker": layer.marker,
+                "stroke": css_color(layer.style) if layer.marker == "x" else "var(--ic-paper)",
+                "stroke_width": 2.0 if layer.marker == "x" else 0.8,
+                "marker": "crosshair" if layer.marker == "x" else layer.marker,
                 "default_size": layer.size,
                 "enable_move": layer.on_drag is not None,
                 "update_on_move": True,
@@ -111,9 +115,9 @@ def mark_traits(layer: Layer) -> dict[str, Any]:
                 "restrict_y": layer.drag == "y",
             }
         case Dots():
-            lines = [line for line in layer.lines if line.x.size and line.x[0] <= layer.x <= line.x[-1]]
+            lines = [line for line in layer.lines if line.x.size and line.x[0] <= layer.x <= line.x[-1] + layer.reach]
             return {
-                "x": np.full(len(lines), layer.x),
+                "x": np.array([min(layer.x, line.x[-1]) for line in lines], dtype=float),
                 "y": np.array([np.interp(layer.x, line.x, line.y) for line in lines]),
                 "colors": [css_color(line.style) for line in lines or layer.lines],
                 "stroke": "var(--ic-paper)",

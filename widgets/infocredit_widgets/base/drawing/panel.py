@@ -12,7 +12,7 @@ from bqplot.interacts import HandDraw
 
 from ...styles import HEAT_COLORS
 from ..computed import same
-from ..kit import Kit
+from ..kit import Kit, set_class
 from ..plots import Heat, Layer, Line, Plot, Points
 from .framing import Frame, drawable_layers, frame_plot, side_of
 from .legend import legend_html
@@ -72,13 +72,14 @@ class Panel:
         self.frames = frames
         layers = drawable_layers(plot, frames)
         note = f'<div class="ic-note">{escape(plot.note)}</div>' if plot.note else ""
+        set_class(self.box, "ic-wide", plot.wide)
         self._title.value = escape(plot.title)
         self._caption.value = legend_html(layers, without=shared_legend) + note
         layers += [Blanks("blanks", layer) for layer in layers if isinstance(layer, Heat)]
         if plot.cursor is not None:
             layers.append(Cursor("cursor", plot.cursor, frames["bottom"].padded(0.5)[1]))
             if dotted := [layer for layer in layers if isinstance(layer, Line) and layer.dot]:
-                layers.append(Dots("dots", plot.cursor, dotted))
+                layers.append(Dots("dots", plot.cursor, dotted, (frames["bottom"].high - frames["bottom"].low) / 15))
 
         axes = {side: self._axis(side, frame, _air(side, layers)) for side, frame in frames.items()}
         used: Counter[tuple[Any, ...]] = Counter()

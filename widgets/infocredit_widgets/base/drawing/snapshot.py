@@ -9,11 +9,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...styles import INK
-from ..plots import Band, Heat, Layer, Level, Line, Plot, Points, Rules, Spans
+from ..plots import Band, Heat, Layer, Level, Line, Paths, Plot, Points, Rules, Spans
 from .framing import Frame, drawable_layers
 from .legend import SHADE, listed
 
-_MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "triangle-up": "^", "triangle-down": "v"}
+_MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "diamond": "D",
+    "cross": "P",
+    "x": "x",
+    "triangle-up": "^",
+    "triangle-down": "v",
+}
 
 
 class Snapshot(Figure):
@@ -88,6 +96,8 @@ def _draw_layer(axes: Any, layer: Layer) -> Any:
             if layer.fill:
                 axes.fill_between(layer.x, layer.y, step="post" if layer.step else None, **shade)
             return axes.plot(layer.x, layer.y, drawstyle="steps-post" if layer.step else "default", **stroke)[0]
+        case Paths():
+            return [None, *axes.plot(layer.x.T, layer.y.T, **stroke)][-1] if layer.x.size else None
         case Points():
             dots = stroke | {"linestyle": "none", "marker": _MARKERS[layer.marker], "markersize": 0.8 * layer.size**0.5}
             return axes.plot(layer.x, layer.y, **dots)[0]

@@ -1,0 +1,72 @@
+"""Cut a plot at its cursor, so that nothing on show depends on what happens later."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .plots import Array, Band, Heat, Layer, Line, Paths, Plot, Points, Rules, Spans
+
+TOLERANCE = 1e-9  # in years: a date that differs from the cursor by rounding alone is today
+
+
+def up_to_cursor(plot: Plot) -> Plot:
+    """The plot as it stands on the cursor's date. Layers marked ``foreseen`` stay whole."""
+    if plot.cursor is None:
+        return plot
+    return replace(plot, layers=[layer if layer.foreseen else _cut(layer, plot.cursor) for layer in plot.layers])
+
+
+def _cut(layer: Layer, today: float) -> Layer:
+    match layer:
+        case Line():
+            return _cut_line(layer, today)
+        case Points():
+            return _cut_points(layer, layer.x <= today + TOLERANCE)
+        case Paths():
+            past = layer.x <= today + TOLERANCE
+            last = np.minimum(np.arange(past.shape[1]), past.sum(axis=1, keepdims=True) - 1)[past.any(axis=1)]
+            x, y = (np.take_along_axis(table[past.any(axis=1)], last, axis=1) for table in (layer.x, layer.y))
+            return replace(layer, x=x, y=y)
+        case Rules():
+            return replace(layer, x=layer.x[layer.x <= today + TOLERANCE])
+        case Spans():
+            return replace(layer, spells=np.minimum(layer.spells[layer.spells[:, 0] <= today], today))
+        case Band():
+            x, low, high = _cut_curves(layer.x, [layer.low, layer.high], today, step=False)
+            return replace(layer, x=x, low=low, high=high)
+        case Heat():
+            return replace(layer, z=np.where(layer.x <= today + TOLERANCE, layer.z, np.nan))
+    return layer
+
+
+def _cut_curves(x: Array, curves: list[Array], today: float, step: bool) -> list[Array]:
+    """A piece that runs past today is kept only where it is level, since its slope would tell where it ends."""
+    count = int(np.count_nonzero(x <= today + TOLERANCE))
+    if 0 < count < x.size and x[count - 1] < today and (step or all(y[count] == y[count - 1] for y in curves)):
+        return [np.append(x[:count], today), *(np.append(y[:count], y[count - 1]) for y in curves)]
+    return [x[:count], *(y[:count] for y in curves)]
+
+
+def _cut_line(line: Line, today: float) -> Line:
+    if (np.diff(line.x) < 0).any():  # several curves in one, or one that doubles back
+        return replace(line, y=np.where(line.x <= today + TOLERANCE, line.y, np.nan))
+    if (on_draw := line.on_draw) is None:
+        if np.isnan(line.x).any():  # several curves, with gaps between them
+            return replace(line, y=np.where(line.x <= today + TOLERANCE, line.y, np.nan))
+        x, y = _cut_curves(line.x, [line.y], today, line.step)
+        return replace(line, x=x, y=y)
+    past = line.x <= today + TOLERANCE
+    return replace(line, x=line.x[past], y=line.y[past], on_draw=lambda y: on_draw(_with(line.y, past, y)))
+
+
+def _cut_points(points: Points, past: Array) -> Points:
+    cut = replace(points, x=points.x[past], y=points.y[past])
+    if on_drag := points.on_drag:
+        cut.on_drag = lambda x, y: on_drag(_with(points.x, past, x), _with(points.y, past, y))
+    return cut
+
+
+def _with(whole: Array, places: Array, values: Array) -> Array:
+    changed = whole.copy()
+    changed[places] = values
+    return changed
