@@ -1,31 +1,42 @@
 """The model of Redeker and Wunderlich; with one threshold, that of Giesecke and Goldberg."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import expit
 
 from infocredit import brownian, compensators
-from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, require_increasing, require_law, sequence
+from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, require_increasing, sequence
 from infocredit.copulas import Copula, Gumbel, Independent, require_copula
 from infocredit.forecast import Forecast
-from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario_with_default, sees_the_present
+from infocredit.laws import law_key, quantile, require_law
+from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario_with_default
 from infocredit.models.random_barrier.forecast import HiddenBarrierForecast
 from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, ReportKnowledge, passing_after
 from infocredit.models.random_barrier.sign import HiddenBarrierSignForecast
 from infocredit.models.random_barrier.thresholds import FARTHEST_LEVEL, Firm, threshold_of
 from infocredit.numerics.paths import first_passage
 from infocredit.numerics.random_streams import random_stream
-from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer, SignOnly
+from infocredit.observers import (
+    CInvestor,
+    Delayed,
+    DInvestor,
+    Manager,
+    News,
+    Observer,
+    SignOnly,
+    reads_in_order,
+    reports_read,
+)
 from infocredit.scenario import Scenario
 
 MAX_THRESHOLDS = 6
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RandomBarrier(GeometricModel):
     """Default comes when the assets fall to a barrier that only the manager sees.
 
@@ -92,20 +103,52 @@ class RandomBarrier(GeometricModel):
     def _copula(self) -> Copula:
         return Independent() if self.copula in (None, Gumbel(1)) else self.copula
 
-    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
-        super()._check_observer(observer, scenario)
-        if isinstance(observer, SignOnly) and self.resets:
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RandomBarrier) and type(other) is type(self) and other._key == self._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        """The arguments, with laws that are written alike made equal."""
+        return tuple(
+            tuple(map(law_key, self.laws)) if field.name == "laws" else getattr(self, field.name)
+            for field in fields(self)
+        )
+
+    def _require_observer(self, observer: Observer) -> None:
+        super()._require_observer(observer)
+        if observer.news_kind is News.SIGN and self.resets:
             raise ValueError(
                 "observer SignOnly needs a RandomBarrier without resets; "
                 "with resets its observers are Manager, CInvestor, DInvestor, Delayed"
             )
-        if isinstance(observer, Manager):
+
+    def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
+        super()._check_observer(observer, scenario)
+        if observer.sees_barrier:
             self._check_barrier(scenario)
-        if isinstance(observer, DInvestor):
-            resets = np.array([date for date in self.resets if date <= scenario.horizon + DATE_TOLERANCE])
-            missing = ", ".join(f"{date:g}" for date in resets[resets - observer.last_seen(resets) > DATE_TOLERANCE])
-            if missing:
-                raise ValueError(f"observer {observer!r} needs a report on each reset date: add {missing} to its dates")
+        if observer.news_kind is News.REPORTS:
+            self._check_reports(cast(DInvestor, observer), scenario.horizon)
+
+    def _check_reports(self, observer: DInvestor, horizon: float) -> None:
+        """A bridge between two reports must not span a reset, or one minimum would belong to two periods."""
+        resets = [date for date in self.resets if date <= horizon + DATE_TOLERANCE]
+        calendar = np.asarray(observer.report_dates(horizon) if resets else (), dtype=float)
+        if missing := [date for date in resets if not (np.abs(calendar - date) <= DATE_TOLERANCE).any()]:
+            raise ValueError(
+                f"observer {observer!r} needs a report on each reset date: "
+                f"add {', '.join(f'{date:g}' for date in missing)} to its dates"
+            )
+        for reset in resets:
+            dates, read = reports_read(observer, horizon)
+            on_reset = read[np.abs(dates - reset) <= DATE_TOLERANCE].min(initial=math.inf)
+            if (early := dates[(dates > reset) & (read < on_reset - DATE_TOLERANCE)]).size:
+                raise ValueError(
+                    f"observer {observer!r} reads the report of {early[0]:g} before that of the reset at {reset:g}: "
+                    "give the reset's report a shorter lag"
+                )
 
     def _check_barrier(self, scenario: Scenario) -> None:
         if scenario.barrier is None:
@@ -130,7 +173,7 @@ class RandomBarrier(GeometricModel):
         ranks = [uniforms[0] * self._alive_at_start]
         for uniform in uniforms[1 : len(self.laws)]:
             ranks.append(self._next_rank(ranks, uniform))
-        thresholds = np.array([law.ppf(rank) for law, rank in zip(self.laws, ranks, strict=True)])
+        thresholds = np.array([quantile(law, rank) for law, rank in zip(self.laws, ranks, strict=True)])
         thresholds[0] = min(thresholds[0], math.nextafter(self.value, 0.0))
         return scenario_with_default(times, values, thresholds[np.searchsorted(self.resets, times, side="right")])
 
@@ -144,13 +187,15 @@ class RandomBarrier(GeometricModel):
         return float(expit((low + high) / 2))
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
-        if isinstance(observer, SignOnly):
+        if not reads_in_order(observer, times[-1]):
+            return self._forecast_out_of_order(observer, scenario, times, fine=fine)
+        if observer.news_kind is News.SIGN:
             return HiddenBarrierSignForecast(self._firm, scenario, times, fine=fine)
         seen = observer.last_seen(times)
-        knowledge = self._knowledge(observer, scenario, seen)
+        knowledge = self._knowledge(observer, scenario, seen, times[-1])
         return HiddenBarrierForecast(self._firm, self.value, knowledge, times, seen, fine=fine)
 
-    def _knowledge(self, observer: Observer, scenario: Scenario, seen: Floats) -> list[Knowledge]:
+    def _knowledge(self, observer: Observer, scenario: Scenario, seen: Floats, t: float) -> list[Knowledge]:
         """What the observer knows in each period so far, on the dates `seen` and at the period's end."""
         firm, periods = self._firm, self._firm.period(seen)
         knowledge: list[Knowledge] = []
@@ -159,12 +204,13 @@ class RandomBarrier(GeometricModel):
             dates = np.maximum(seen[periods == period], start)
             if period < periods.max():
                 dates = np.append(dates, firm.starts[period + 1])
-            if isinstance(observer, DInvestor):
-                reports = observer.report_dates(dates.max())
+            if observer.news_kind is News.REPORTS:
+                reports = reports_read(observer, t).dates
+                reports = reports[reports <= dates.max() + DATE_TOLERANCE]
                 dates = np.append(start, reports[reports > start + DATE_TOLERANCE])
             dates = np.unique(dates)
             values = self._levels(scenario.value_at(dates))
-            if isinstance(observer, Manager):
+            if observer.sees_barrier:
                 barriers = scenario.barrier_at(firm.starts[: period + 1])
                 ranks = [float(law.cdf(barrier)) for law, barrier in zip(self.laws, barriers, strict=False)]
                 later = partial(firm.copula.conditional_cdf, ranks)
@@ -172,7 +218,7 @@ class RandomBarrier(GeometricModel):
                 knowledge.append(ManagerKnowledge(firm, period, later, dates, np.maximum(values, level + 1e-15), level))
                 continue
             passing = passing_after(knowledge[-1] if knowledge else None)
-            if isinstance(observer, DInvestor):
+            if observer.news_kind is News.REPORTS:
                 knowledge.append(ReportKnowledge(firm, period, passing, dates, values, np.minimum.accumulate(values)))
             else:
                 records = self._levels(scenario.running_minimum(self.resets[:period], dates))
@@ -183,10 +229,10 @@ class RandomBarrier(GeometricModel):
         return np.maximum(brownian.safe_log(amounts / self.value), -FARTHEST_LEVEL)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
-        if not sees_the_present(observer):
-            return self._surprise(observer, scenario, times)
+        if not observer.sees_present:
+            return self._compensator_from_intensity(observer, scenario, times)
         jumps = compensators.atom_jumps(partial(self._forecast, observer, scenario, fine=False), self.resets, times)
-        if isinstance(observer, Manager):
+        if observer.sees_barrier:
             on_reset = any(abs(default_time - date) <= DATE_TOLERANCE for date in self.resets)
             return jumps + compensators.jump_at(default_time, float(not on_reset), times)
         return jumps + self._staircase(scenario, times)
@@ -195,7 +241,7 @@ class RandomBarrier(GeometricModel):
         """Between resets the C-investor's compensator grows with −ln F(running minimum)."""
         starts = self._firm.starts[self._firm.starts <= times[-1] + DATE_TOLERANCE]
         growth = np.zeros(times.size)
-        for known in self._knowledge(CInvestor(), scenario, np.append(starts, times)):
+        for known in self._knowledge(CInvestor(), scenario, np.append(starts, times), times[-1]):
             passing = np.maximum(known.passing(known.rank(known.records)), 1e-300)
             growth += np.interp(times, known.seen, np.log(passing[0] / passing))
         return growth

@@ -10,6 +10,7 @@ import numpy as np
 
 from infocredit._validation import Floats, Indices
 from infocredit.copulas import Copula
+from infocredit.laws import quantile
 from infocredit.numerics.dates import latest_index
 from infocredit.numerics.overflow import MAX_EXPONENT
 from infocredit.numerics.piecewise import Curve, Panels, fit_panels, subdivide
@@ -112,7 +113,7 @@ def _ends(law: Any) -> Floats:
     """Quantiles as far out as scipy can find them."""
     for tails in [NEGLIGIBLE, 1 - 1e-14], [1e-10, 1 - 1e-10], [1e-7, 1 - 1e-7]:
         with suppress(ValueError, RuntimeError):
-            if not np.isnan(ends := law.ppf(tails)).any():
+            if not np.isnan(ends := quantile(law, tails)).any():
                 return ends
     return np.array(law.support())
 
