@@ -4,6 +4,8 @@ Throughout, the motion m·t + σ·B(t) starts a distance `gap` (a) above the lev
 For assets that follow dX = X(μ dt + σ dB) it is ln X, with m = μ − σ²/2. Arrays broadcast; only `stay_above` validates.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -143,7 +145,19 @@ def log_killed_density(span: Numbers, gap: Numbers, end: Numbers, drift: float, 
 def stay_above(times: ArrayLike, boundary: ArrayLike, volatility: float) -> float:
     """The probability that volatility·B, from 0, stays above the straight pieces through (`times`, `boundary`).
 
-    `times` increase from 0. A boundary that starts at or above 0 gives 0.
+    Bridge probabilities are carried back from piece to piece, as in Schmidt and Novikov, "A Structural Model with
+    Unobserved Default Boundary".
+
+    Parameters
+    ----------
+    times : the dates of the corners, increasing from 0.
+    boundary : the boundary's height on each date. One that starts at or above 0 gives 0.
+    volatility : the standard deviation of a year's move.
+
+    Examples
+    --------
+    >>> round(stay_above([0, 1], [-1, -1], volatility=1), 4)  # 2Φ(1) − 1
+    0.6827
     """
     dates, levels = sequence("times", times), sequence("boundary", boundary)
     volatility = number("volatility", volatility, above=0)

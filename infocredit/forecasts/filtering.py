@@ -8,6 +8,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -15,9 +16,10 @@ import numpy as np
 from infocredit import brownian
 from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.forecast import HIDDEN_POINTS, Forecast
-from infocredit.numerics.bridge_survival import Bridges, Clearance, safe_height, straight_bridges
+from infocredit.numerics.bridge_survival import Bridges, PathSurvival, safe_height, straight_bridges
 from infocredit.numerics.dates import latest_index
 from infocredit.numerics.overflow import capped_exp
+from infocredit.numerics.progress import with_progress
 from infocredit.numerics.quadrature import gauss_interval, log_sum
 
 State = TypeVar("State")
@@ -33,13 +35,13 @@ class KilledDensity:
         f(y) = N(y; mean, variance) · P(no default so far | the distance is now y).
 
     The normal factor is the Kalman filter, which ignores default and takes in the reports in closed form. Only the
-    second, the `clearance`, is numerical. With no variance the distance is known.
+    second, the `survival`, is numerical. With no variance the distance is known.
     """
 
     mean: float
     variance: float = 0.0
-    clearance: Clearance = Clearance.certain()  # noqa: RUF009 (immutable)
-    #: The years that have passed, and how far below zero the mean has been: they set the range of the clearance.
+    survival: PathSurvival = PathSurvival.certain()  # noqa: RUF009 (immutable)
+    #: The years that have passed, and how far below zero the mean has been: they set the range of `survival`.
     age: float = 0.0
     depth: float = 0.0
 
@@ -56,21 +58,21 @@ class KilledDensity:
         depth = max(self.depth, -mean)
         top = safe_height(max(mean, 0.0) + depth, age)
         if not self.variance:
-            return KilledDensity(mean, total, Clearance.from_point(self.mean, span, bulge, top), age, depth)
+            return KilledDensity(mean, total, PathSurvival.from_point(self.mean, span, bulge, top), age, depth)
         # Given the new distance y, the old one is normal around its regression on y.
         gain = self.variance / total
         intercept, deviation = self.mean * variance / total - gain * shift, math.sqrt(gain * variance)
         bridges = bridges or straight_bridges(span, bulge)
-        clearance = self.clearance.extended(intercept, gain, deviation, span, top, bridges)
-        return KilledDensity(mean, total, clearance, age, depth)
+        survival = self.survival.extended(intercept, gain, deviation, span, top, bridges)
+        return KilledDensity(mean, total, survival, age, depth)
 
     def given(self, reading: float, error_variance: float) -> "KilledDensity":
         """Bayes' rule for a `reading` of the distance with a normal error."""
         total = self.variance + error_variance
         mean = (self.mean * error_variance + reading * self.variance) / total
-        return replace(self, mean=mean, variance=self.variance * error_variance / total).tamed()
+        return replace(self, mean=mean, variance=self.variance * error_variance / total).with_moderate_mean()
 
-    def tamed(self) -> "KilledDensity":
+    def with_moderate_mean(self) -> "KilledDensity":
         """The same shape, up to a constant factor, without a mean so far below zero that it would eat the digits."""
         if self.mean >= -_FAR * math.sqrt(self.variance):
             return self
@@ -79,7 +81,7 @@ class KilledDensity:
 
     def log(self, heights: Floats) -> Floats:
         """ln f."""
-        return brownian.log_normal_density(heights, self.mean, self._deviation) + self.clearance.log(heights)
+        return brownian.log_normal_density(heights, self.mean, self._deviation) + self.survival.log(heights)
 
     def window(self, reach: float) -> tuple[float, float]:
         """The heights between which f is within a factor exp(−reach²/2) of its peak."""
@@ -100,22 +102,22 @@ class KilledDensity:
         mode, low, high = self._whole_window
         first, last = mode + low, mode + high
         # Over a short span, Ψ rises within √span of zero; under a strong drift it has a cliff that widens like √height.
-        smallest = min(self.clearance.layer, last / 30) * (1e-4 if fine else 2e-3)
+        smallest = min(self.survival.layer, last / 30) * (1e-4 if fine else 2e-3)
         ratio = 2.5 if fine else 3.0
         graded = smallest * ratio ** np.arange(math.log(last / smallest, ratio))
         cliffs = min(int((math.sqrt(last) - math.sqrt(first)) * math.sqrt(max(-drift, 0.0)) / 1.5), 300)
         breaks = [graded]
         if cliffs:
             breaks.append(np.linspace(math.sqrt(first), math.sqrt(last), cliffs + 2)[1:-1] ** 2)
-        if fine or self.clearance.edges.size > 12:
-            breaks.append(self.clearance.edges)
+        if fine or self.survival.edges.size > 12:
+            breaks.append(self.survival.edges)
         offsets, weights = gauss_interval(low, high, 8 if fine else 6, 7, np.concatenate(breaks) - mode)
         heights, steps, pull = mode + offsets, offsets / self._deviation, (mode - self.mean) / self._deviation
-        logs = np.log(weights) + self.clearance.log(heights) - steps * (steps / 2 + pull)
+        logs = np.log(weights) + self.survival.log(heights) - steps * (steps / 2 + pull)
         logs -= (largest := logs.max())
         logs -= (log_sum := math.log(np.exp(logs).sum()))
         log_mass = largest + log_sum + float(brownian.log_normal_density(mode, self.mean, self._deviation))
-        log_slope = brownian.log_normal_density(0.0, self.mean, self._deviation) + self.clearance.log_slope()
+        log_slope = brownian.log_normal_density(0.0, self.mean, self._deviation) + self.survival.log_slope()
         intensity = float(capped_exp(log_slope - log_mass)) / 2
         return Mixture(np.maximum(heights, 1e-300), logs, log_mass, intensity, smallest**2)
 
@@ -128,7 +130,7 @@ class KilledDensity:
         return self._window(9.0)
 
     def _window(self, reach: float) -> tuple[float, float, float]:
-        mode, low, high = self.clearance.window(np.array([self.mean]), self._deviation, reach)
+        mode, low, high = self.survival.window(np.array([self.mean]), self._deviation, reach)
         return float(mode[0]), float(low[0]), float(high[0])
 
 
@@ -220,16 +222,21 @@ class SinceLastReport(Forecast):
         ahead = np.maximum(maturities - self.times[:, None], 0.0)
         to_maturity = np.where(ahead > 0, maturities - self.seen[:, None], self.unseen[:, None])
         logs = np.concatenate([self.unseen[:, None], np.maximum(to_maturity, 0.0)], axis=1)
-        for rows, outlook in zip(self.rows, self.outlooks(), strict=True):
+        for rows, outlook in self._by_report():
             spans = np.unique(logs[rows])
             logs[rows] = outlook.log_survival(spans)[spans.searchsorted(logs[rows])]
         return logs[:, 1:] - logs[:, :1]
 
     def intensity(self) -> Floats:
-        pairs = zip(self.rows, self.outlooks(), strict=True)
-        return np.concatenate([outlook.hazard(self.unseen[rows]) for rows, outlook in pairs])
+        return np.concatenate([outlook.hazard(self.unseen[rows]) for rows, outlook in self._by_report()])
+
+    def _by_report(self) -> Iterable[tuple[slice, Outlook]]:
+        pairs = zip(self.rows, outlooks := self.outlooks(), strict=True)
+        # Outlooks that are still to be made show the progress of their filter.
+        return with_progress(pairs, len(self.rows), "Forecasts") if isinstance(outlooks, list) else pairs
 
     def of_used(self, states: Iterable[State]) -> Iterator[State]:
         """From the state after each report in turn, those that some date looks back to."""
         wanted = set(self.used.tolist())
-        return (state for index, state in zip(range(self.used[-1] + 1), states, strict=False) if index in wanted)
+        steps = with_progress(islice(states, self.used[-1] + 1), self.used[-1] + 1, "Reports")
+        return (state for index, state in enumerate(steps) if index in wanted)

@@ -105,7 +105,7 @@ class NoisyForecast(SinceLastReport):
             lambda logs: np.exp(density.log((logs - level) / scale) - log_alive) / scale,
             level + scale * low,
             level + scale * high,
-            level + scale * density.clearance.edges,
+            level + scale * density.survival.edges,
         )
 
     @cached_property

@@ -40,19 +40,19 @@ def _log_rise(x: Floats | float) -> Floats:
     return np.log(-np.expm1(-np.maximum(x, _SMALLEST)))
 
 
-class Clearance:
+class PathSurvival:
     """A chance (1 − exp(−y/layer))·exp(smooth(y)) of the height y > 0, where `smooth` is smooth between `edges`."""
 
     def __init__(self, layer: float, edges: Floats, smooth: Curve = np.zeros_like) -> None:
         self.layer, self.edges, self._smooth = layer, edges, smooth
 
     @classmethod
-    def certain(cls) -> "Clearance":
+    def certain(cls) -> "PathSurvival":
         """The chance over no steps at all."""
         return cls(1e-100, np.array([0.0, 1.0]))
 
     @classmethod
-    def from_point(cls, start: float, span: float, bulge: float, top: float) -> "Clearance":
+    def from_point(cls, start: float, span: float, bulge: float, top: float) -> "PathSurvival":
         """The chance over one step whose other end is known."""
         layer = span / (2 * start)
         if bulge:
@@ -69,7 +69,7 @@ class Clearance:
 
     def extended(
         self, intercept: float, slope: float, deviation: float, span: float, top: float, bridges: Bridges
-    ) -> "Clearance":
+    ) -> "PathSurvival":
         """The chance over one more step, up to the height `top`, where X ~ N(intercept + slope·y, deviation²)."""
         typical = float(self._mode(np.array([intercept]), deviation)[0]) + deviation
         return self._fit(
@@ -78,7 +78,7 @@ class Clearance:
             top,
         )
 
-    def earlier(self, shift: float, span: float, bulge: float, top: float) -> "Clearance":
+    def earlier(self, shift: float, span: float, bulge: float, top: float) -> "PathSurvival":
         """The chance from a start one step earlier, when the step adds `shift` on average."""
         return self.extended(shift, 1.0, math.sqrt(span), span, top, straight_bridges(span, bulge))
 
@@ -140,7 +140,7 @@ class Clearance:
         return heights, logs, np.maximum.accumulate(slopes[::-1])[::-1]
 
     @classmethod
-    def _fit(cls, log_chance: Curve, layer: float, top: float) -> "Clearance":
+    def _fit(cls, log_chance: Curve, layer: float, top: float) -> "PathSurvival":
         def smooth_part(heights: Floats) -> Floats:
             heights = np.maximum(heights, 1e-9 * layer)
             return log_chance(heights) - _log_rise(heights / layer)
@@ -161,7 +161,7 @@ def straight_bridges(span: float, bulge: float = 0.0) -> Bridges:
 
 def log_clear_ahead(start: float, shifts: Floats, spans: Floats) -> float:
     """The log chance of staying above zero from the height `start`, over steps that add `shifts` on average."""
-    chance, fall, ahead = Clearance.certain(), 0.0, 0.0
+    chance, fall, ahead = PathSurvival.certain(), 0.0, 0.0
     for shift, span in zip(shifts[:0:-1].tolist(), spans[:0:-1].tolist(), strict=True):
         fall, ahead = max(fall - shift, 0.0), ahead + span
         chance = chance.earlier(shift, span, 0.0, safe_height(fall, ahead))

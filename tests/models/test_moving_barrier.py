@@ -203,13 +203,13 @@ def test_tiny_jumps_are_no_jumps_within_an_honest_standard_error():
     assert PAPER.replace(jumps=JUMPS.replace(rate=0)).belief(HALF_YEARLY, DIP, 1.3).survival(2) == exact.survival(2)
 
 
-@pytest.mark.parametrize(("least", "scale"), [(0.0, 0.2), (0.1, 0.05), (-0.3, 0.2)])
-def test_exponential_jumps_by_formula_agree_with_scipys_weibull_of_shape_one(least, scale):
-    formula, by_scipy = (
+def test_jumps_take_scipys_new_distributions():
+    classic, new = (
         PAPER.replace(jumps=JUMPS.replace(size=law, particles=512)).belief(HALF_YEARLY, DIP, 1.3)
-        for law in (stats.expon(least, scale), stats.weibull_min(1, least, scale))
+        for law in (stats.uniform(0.1, 0.2), stats.Uniform(a=0.1, b=0.3))
     )
-    assert formula.survival([1.5, 3]) == pytest.approx(by_scipy.survival([1.5, 3]), abs=1e-10)
+    assert new.survival([1.5, 3]) == pytest.approx(classic.survival([1.5, 3]), abs=1e-10)
+    assert new.intensity == pytest.approx(classic.intensity, rel=1e-8)
 
 
 def test_the_manager_knows_a_running_ramp():

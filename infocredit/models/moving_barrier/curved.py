@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 from infocredit._validation import Floats, Indices
 from infocredit.forecasts.filtering import KilledDensity, Mixture
 from infocredit.models.moving_barrier.gap import Gap
-from infocredit.numerics.bridge_survival import Bridges, Clearance, log_bridge, safe_height
+from infocredit.numerics.bridge_survival import Bridges, PathSurvival, log_bridge, safe_height
 
 _START_NODES = chebyshev.chebpts1(16)
 _STRAIGHT = 1e-5  # standard deviations of bulge, below which Ψ serves
@@ -45,7 +45,7 @@ def _curved_bridges(gap: Gap, density: KilledDensity, start: float, end: float) 
     scale = math.sqrt(span) / 2
     low, high = np.arcsinh(np.array(density.window(7.0)) / scale)
     heights = scale * np.sinh(low + (high - low) * (_START_NODES + 1) / 2)
-    solved = [carried_freely(gap, KilledDensity(height), start, end).clearance for height in heights]
+    solved = [carried_freely(gap, KilledDensity(height), start, end).survival for height in heights]
 
     def bridges(ends: Floats) -> Callable[[Indices, Floats], Floats]:
         log_ratios = [chance.log(ends) - log_bridge(x, ends, span) for x, chance in zip(heights, solved, strict=True)]
@@ -113,7 +113,7 @@ def log_survival_to(gap: Gap, maturity: float, outlooks: list[CurvedOutlook]) ->
     """ln S_u(maturity) for many report dates u at once, from one sweep back through the knots."""
     knots = gap.pieces(outlooks[0].date, maturity)
     shifts, bulges = gap.steps(knots[:-1], knots[1:])
-    chance, reached, fall = Clearance.certain(), knots.size - 1, 0.0
+    chance, reached, fall = PathSurvival.certain(), knots.size - 1, 0.0
     logs = np.zeros(len(outlooks))
     for row, outlook in reversed(list(enumerate(outlooks))):
         while knots[reached - 1] > outlook.date + 1e-10:

@@ -40,10 +40,12 @@ def filtered(gap: Gap, start: float, dates: Floats, rises: Floats) -> Iterator[K
     yield density
     for before, date, rise in zip(dates[:-1].tolist(), dates[1:].tolist(), rises.tolist(), strict=True):
         if callable(gap.trend):
-            density = curved.carried_to_report(gap, density, before, date, rise).tamed()
+            density = curved.carried_to_report(gap, density, before, date, rise).with_moderate_mean()
         else:
             span = date - before
-            density = density.carried(rise - gap.trend / gap.volatility * span, gap.hidden_share * span, span).tamed()
+            density = density.carried(
+                rise - gap.trend / gap.volatility * span, gap.hidden_share * span, span
+            ).with_moderate_mean()
         yield density
 
 

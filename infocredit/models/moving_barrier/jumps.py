@@ -1,16 +1,14 @@
 """Sudden rises of the barrier."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from infocredit._immutable import Immutable
-from infocredit._validation import Floats, require_law, whole_number
+from infocredit._validation import Floats, whole_number
+from infocredit.laws import quantile, require_law
 from infocredit.numerics.random_streams import random_stream
 from infocredit.scenario import Scenario
 
@@ -24,8 +22,24 @@ _ARRIVALS, _SIZES = 10, 11
 class Jumps(Immutable):
     """Jumps that come at a Poisson `rate`, have the law `size`, and lift the barrier evenly over `ramp` years.
 
-    `size` is a frozen continuous scipy distribution. Beliefs are then simulated, with this many `particles` and this
-    `seed`, and have a standard error.
+    They are for a `MovingBarrier`, after Schmidt and Novikov, "A Structural Model with Unobserved Default Boundary".
+    Its beliefs are then simulated, and have a standard error.
+
+    Parameters
+    ----------
+    rate : the mean number of jumps a year.
+    size : a continuous scipy distribution, for how far one jump lifts the barrier.
+    ramp : the years that one jump takes.
+    particles : how many histories a belief is simulated from.
+    seed : chooses those histories.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> calm = ic.MovingBarrier(value=0.45, value_volatility=0.06, barrier_volatility=0.1)
+    >>> jumpy = calm.replace(jumps=ic.Jumps(rate=0.8, size=stats.expon(scale=0.15), ramp=0.1))
+    >>> jumpy.belief(ic.Manager()).survival(1) < calm.belief(ic.Manager()).survival(1) - 0.05
+    True
     """
 
     rate: float
@@ -53,23 +67,13 @@ class Jumps(Immutable):
                 f"{self.rate * years:,.0f}; the limit is {MAX_JUMPS:,}"
             )
 
-    @cached_property
-    def _size_at(self) -> Callable[[Floats], Floats]:
-        """The quantile function of `size`. A walk calls it so often that scipy's checks would take a fifth of it."""
-        from scipy import stats  # slow to import, but `size` has come from it
-
-        if type(self.size.dist) is not type(stats.expon):
-            return self.size.ppf
-        least, median = self.size.ppf([0.0, 0.5]).tolist()
-        return lambda ranks: least - (median - least) / math.log(2) * np.log1p(-ranks)
-
     def _draw(self, horizon: float, seed: int) -> tuple[Floats, Floats]:
         """The dates and sizes of one history's jumps. A higher rate brings the same jumps sooner."""
         self._require_few(horizon)
         expected = self.rate * horizon
         arrivals = np.cumsum(random_stream(seed, _ARRIVALS).exponential(size=int(2 * expected) + 50))
         dates = arrivals[arrivals < expected] / self.rate
-        return dates, self.size.ppf(random_stream(seed, _SIZES).uniform(1e-16, 1.0, dates.size))
+        return dates, quantile(self.size, random_stream(seed, _SIZES).uniform(1e-16, 1.0, dates.size))
 
 
 class ScenarioWithJumps(Scenario):

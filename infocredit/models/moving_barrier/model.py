@@ -32,8 +32,24 @@ class MovingBarrier(Model):
 
         V = value + drift·t + value_volatility·B′,    D = barrier_volatility·B + g(t) + jumps,
 
-    with independent Brownian motions. Both are arithmetic; for geometric ones, pass logarithms. `trend` is the slope
-    of g, or the function g itself. The C-investor is a D-investor with a report at each point of the scenario.
+    with independent Brownian motions. Both are arithmetic; for geometric ones, pass logarithms. An investor filters the
+    gap V − D from her reports (forecasts.py, or simulated.py with jumps), and has an intensity. The C-investor is a
+    D-investor with a report at each point of the scenario. The model is from Schmidt and Novikov, "A Structural Model
+    with Unobserved Default Boundary".
+
+    Parameters
+    ----------
+    value : V at the start, above the barrier's start g(0).
+    value_volatility, barrier_volatility : the standard deviation of a year's move in V, and in D.
+    drift : V's mean rise in a year.
+    trend : the slope of g, or the function g itself.
+    jumps : `Jumps` of the barrier, or None.
+
+    Examples
+    --------
+    >>> firm = ic.MovingBarrier(value=0.5, value_volatility=0.3, barrier_volatility=0.4)
+    >>> round(firm.belief(ic.Manager()).survival(1), 4)  # the gap is one standard deviation: 2Φ(1) − 1
+    0.6827
     """
 
     value: float

@@ -15,6 +15,7 @@ from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from infocredit import brownian
 from infocredit._validation import Floats, Indices
+from infocredit.laws import quantile
 from infocredit.models.moving_barrier.gap import LARGEST, Gap
 from infocredit.models.moving_barrier.jumps import Jumps
 from infocredit.numerics.quadrature import log_sum
@@ -45,6 +46,11 @@ class Cloud:
             np.full(count, gap),
             np.full(count, -math.log(count)),
             *(np.tile(a, (count, 1)) for a in (ends, slopes)),
+        )
+
+    def copy(self) -> "Cloud":
+        return Cloud(
+            self.date, self.gaps.copy(), self.log_weights.copy(), self.ramp_ends.copy(), self.ramp_slopes.copy()
         )
 
     def resampled(self, draws: "Draws") -> "Cloud":
@@ -139,7 +145,7 @@ def walk(
         jumping = who[arrivals[who] <= ends]
         quantiles = draws(jumping)
         if jumping.size:
-            sizes = np.minimum(np.maximum(jumps._size_at(quantiles) / gap.volatility, -LARGEST), LARGEST)
+            sizes = np.minimum(np.maximum(quantile(jumps.size, quantiles) / gap.volatility, -LARGEST), LARGEST)
             _start_ramps(cloud, jumping, now[jumping] + jumps.ramp, sizes / jumps.ramp)
         arrivals[jumping] -= np.log(draws(jumping)) / jumps.rate
         who = who[ends < end] if stop else who
@@ -154,13 +160,18 @@ def _running(cloud: Cloud, who: Indices) -> tuple[Floats, Floats]:
     return first_end, slope
 
 
-def _move(cloud: Cloud, who: Indices, means: Floats, deviations: Floats, spans: Floats, uniforms: Floats) -> None:
+def draw_above_zero(means: Floats, deviations: Floats, uniforms: Floats) -> tuple[Floats, Floats]:
+    """Normal draws given that they are positive, and the log probability of that."""
     log_above, log_uniforms = log_ndtr(means / deviations), np.log(uniforms)
     drawn = means - deviations * ndtri_exp(np.minimum(log_uniforms + log_above, -1e-17))
     if (far := means < -100 * deviations).any():
         # Far below zero the draw cancels against the mean; what is left there is an exponential tail.
         drawn[far] = log_uniforms[far] * deviations[far] ** 2 / means[far]
-    gaps = np.maximum(drawn, 1e-100)
+    return np.maximum(drawn, 1e-100), log_above
+
+
+def _move(cloud: Cloud, who: Indices, means: Floats, deviations: Floats, spans: Floats, uniforms: Floats) -> None:
+    gaps, log_above = draw_above_zero(means, deviations, uniforms)
     log_bridge = brownian.safe_log(brownian.bridge_survival(cloud.gaps[who], gaps, spans))
     cloud.log_weights[who] = np.maximum(cloud.log_weights[who] + log_above + log_bridge, _LOWEST_LOG)
     cloud.gaps[who] = gaps

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from infocredit import brownian
 from infocredit._validation import Floats
 from infocredit.forecast import HIDDEN_POINTS, Hidden
 from infocredit.forecasts.filtering import SinceLastReport
+from infocredit.models.moving_barrier import flux
 from infocredit.models.moving_barrier.forecasts import as_hidden
 from infocredit.models.moving_barrier.gap import Gap
 from infocredit.models.moving_barrier.jumps import Jumps
 from infocredit.models.moving_barrier.particles import ISLANDS, Cloud, Draws, Legs, walk
 from infocredit.numerics.overflow import capped_exp
+from infocredit.numerics.progress import with_progress
 from infocredit.numerics.quadrature import log_sum
 
 _FILTER, _AHEAD = range(2)
@@ -32,46 +34,65 @@ class ParticleOutlook:
     gap: Gap
     jumps: Jumps
     cloud: Cloud
-    #: ½f′(0) on the cloud's date, and the span over which the spread is interpolated from it.
-    intensity: float = 0.0
-    short: float = 0.0
+    #: The latest reports, this one last. The manager has none, and no intensity.
+    reports: tuple[flux.Report, ...] = ()
     #: Where to keep a small walk, under its end, for an outlook that is asked several questions.
     memory: dict[float, list[Legs]] | None = None
 
     def log_survival(self, spans: Floats) -> Floats:
-        logs = log_sum(self.log_by_island(np.maximum(spans, self.short)), axis=1)
-        if spans[0] < self.short:
-            early = spans[spans < self.short]
-            logs[: early.size] = np.maximum(-early * self._short_spread(early, logs[0], 1.0), min(logs[0], 0.0))
-        return np.where(spans > 0, logs, 0.0)
+        logs, ahead, short = np.zeros(spans.size), spans > 0, self._short
+        if ahead.any():
+            logs[ahead] = log_sum(self.log_by_island(np.maximum(spans[ahead], short)), axis=1)
+        if (early := ahead & (spans < short)).any():
+            # A spread leaves the intensity like √span.
+            at_short = min(logs[early][0], 0.0)
+            spreads = self._intensity - (at_short / short + self._intensity) * np.sqrt(spans[early] / short)
+            logs[early] = np.maximum(-spans[early] * spreads, at_short)
+        return logs
 
     def hazard(self, spans: Floats) -> Floats:
-        if not spans[-1]:
-            return np.full(spans.size, self.intensity)
-        later = np.maximum(spans, self.short)
-        alive, defaulting = log_sum(self._log_sums(later, brownian.log_survival, brownian.log_hitting_density), axis=2)
-        rates = capped_exp(defaulting - alive)
-        if spans[0] < self.short:
-            early = spans[spans < self.short]
-            rates[: early.size] = np.maximum(self._short_spread(early, alive[0], 1.5), 0.0)
-        return rates
+        logs = [self._log_flux(span) for span in with_progress(spans.tolist(), spans.size, "Dates")]
+        return capped_exp(logs - self.log_survival(spans))
 
     def log_by_island(self, spans: Floats) -> Floats:
         """ln of each island's part of the survival probability, with a row for each span."""
-        return self._log_sums(spans, brownian.log_survival)[0]
+        spans, repeats = np.unique(spans, return_inverse=True)
+        dates, size = self.cloud.date + spans, self.cloud.gaps.size // ISLANDS
+        sums = np.full(dates.size * ISLANDS, -1e300)
+        for legs in self._legs(float(dates[-1])):
+            firsts, lasts = np.searchsorted(dates, legs.starts), np.searchsorted(dates, legs.ends)
+            drifts, block = legs.shifts / legs.variances, max(_PAIRS // min(legs.who.size, size * ISLANDS), 1)
+            for low in range(firsts.min(), lasts.max(), block):
+                first = np.maximum(firsts, low)
+                counts = np.maximum(np.minimum(lasts, low + block) - first, 0)
+                leg = np.repeat(np.arange(counts.size), counts)
+                date = np.arange(leg.size) + (first - np.cumsum(counts) + counts)[leg]
+                logs = brownian.log_survival(dates[date] - legs.starts[leg], legs.gaps[leg], drifts[leg], 1.0)
+                _add_logs(sums, date * ISLANDS + (legs.who // size)[leg], logs + legs.log_weights[leg])
+        return sums.reshape(-1, ISLANDS)[repeats]
 
     def cloud_after(self, span: float) -> Cloud:
         """The particles `span` years on."""
-        cloud = deepcopy(self.cloud)
+        cloud = self.cloud.copy()
         if span:
             for _ in walk(self.gap, self.jumps, cloud, cloud.date + span, self._draws(), stop=True):
                 pass
         return cloud
 
-    def _short_spread(self, spans: Floats, log_survival_at_short: float, factor: float) -> Floats:
-        """A spread leaves the intensity like √span. With the `factor` 3/2 this is the hazard that goes with it."""
-        at_short = max(-log_survival_at_short, 0.0) / self.short
-        return self.intensity + factor * (at_short - self.intensity) * np.sqrt(spans / self.short)
+    @property
+    def _short(self) -> float:
+        """The span within which the spread is interpolated from the intensity."""
+        return min(_SHORT, self.cloud.date - self.reports[-2].cloud.date) if len(self.reports) > 1 else 0.0
+
+    @cached_property
+    def _intensity(self) -> float:
+        return float(capped_exp(self._log_flux(0.0)))
+
+    def _log_flux(self, span: float) -> float:
+        date = self.cloud.date + span
+        if not (self.reports and date):
+            return -math.inf
+        return flux.log_flux(self.gap, self.jumps, self.reports, date)
 
     def _draws(self) -> Draws:
         return Draws(self.cloud.gaps.size, self.jumps.seed, _AHEAD)
@@ -82,32 +103,13 @@ class ParticleOutlook:
             yield from self.memory[max(self.memory)]
             return
         rounds, count = [], 0
-        for legs in _batched(walk(self.gap, self.jumps, deepcopy(self.cloud), end, self._draws(), stop=False)):
+        for legs in _batched(walk(self.gap, self.jumps, self.cloud.copy(), end, self._draws(), stop=False)):
             yield legs
             if (count := count + legs.who.size) <= _MOST_LEGS_KEPT:
                 rounds.append(legs)
         if self.memory is not None and count <= _MOST_LEGS_KEPT:
             self.memory.clear()
             self.memory[end] = rounds
-
-    def _log_sums(self, spans: Floats, *formulas: Callable[..., Floats]) -> Floats:
-        """ln Σ weight × formula over each island's particles; of shape (formulas, spans, islands)."""
-        spans, repeats = np.unique(spans, return_inverse=True)
-        dates, size = self.cloud.date + spans, self.cloud.gaps.size // ISLANDS
-        sums = np.full((len(formulas), dates.size * ISLANDS), -1e300)
-        for legs in self._legs(float(dates[-1])):
-            firsts, lasts = np.searchsorted(dates, legs.starts), np.searchsorted(dates, legs.ends)
-            drifts, block = legs.shifts / legs.variances, max(_PAIRS // min(legs.who.size, size * ISLANDS), 1)
-            for low in range(firsts.min(), lasts.max(), block):
-                first = np.maximum(firsts, low)
-                counts = np.maximum(np.minimum(lasts, low + block) - first, 0)
-                leg = np.repeat(np.arange(counts.size), counts)
-                date = np.arange(leg.size) + (first - np.cumsum(counts) + counts)[leg]
-                cell = date * ISLANDS + (legs.who // size)[leg]
-                for total, formula in zip(sums, formulas, strict=True):
-                    logs = formula(dates[date] - legs.starts[leg], legs.gaps[leg], drifts[leg], 1.0)
-                    _add_logs(total, cell, logs + legs.log_weights[leg])
-        return sums.reshape(len(formulas), -1, ISLANDS)[:, repeats]
 
 
 def _batched(rounds: Iterator[Legs]) -> Iterator[Legs]:
@@ -130,18 +132,17 @@ def filtered(gap: Gap, jumps: Jumps, start: float, dates: Floats, rises: Floats)
     """The outlook from each report. Survival is evidence about past jumps, and the weights carry it."""
     jumps._require_few(dates[-1])
     cloud = Cloud.at_point(jumps, 0.0, start, np.empty(0), np.empty(0))
-    yield ParticleOutlook(gap, jumps, cloud)
+    reports: tuple[flux.Report, ...] = (flux.Report(cloud),)
+    yield ParticleOutlook(gap, jumps, cloud, reports)
     for index, (date, rise) in enumerate(zip(dates[1:].tolist(), rises.tolist(), strict=True)):
-        moved, draws, flux = deepcopy(cloud), Draws(cloud.gaps.size, jumps.seed, _FILTER, index), []
-        for legs in walk(gap, jumps, moved, date, draws, stop=True, rise=rise):
-            # ½f′(0), from the kernel of each particle's last leg.
-            last = legs.ends >= date
-            gaps, spans = legs.gaps[last], np.maximum(date - legs.starts[last], 1e-18)
-            at_zero = brownian.log_normal_density(0.0, gaps + legs.shifts[last], np.sqrt(legs.variances[last]))
-            flux.append(legs.log_weights[last] + at_zero + np.log(gaps / spans))
-        intensity = float(capped_exp(float(log_sum(np.concatenate(flux)) - log_sum(moved.log_weights))))
-        short, cloud = min(_SHORT, date - cloud.date), moved.resampled(draws)
-        yield ParticleOutlook(gap, jumps, cloud, intensity, short)
+        moved, draws = cloud.copy(), Draws(cloud.gaps.size, jumps.seed, _FILTER, index)
+        for _ in walk(gap, jumps, moved, date, draws, stop=True, rise=rise):
+            pass
+        cloud = moved.resampled(draws)
+        reports = flux.worth_keeping(
+            [*reports, flux.Report(cloud, rise, float(log_sum(moved.log_weights)))], jumps.ramp
+        )
+        yield ParticleOutlook(gap, jumps, cloud, reports)
 
 
 class ParticleForecast(SinceLastReport):
