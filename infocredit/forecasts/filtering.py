@@ -203,11 +203,14 @@ class StraightOutlook:
 
 
 class SinceLastReport(Forecast):
-    """The key lemma: with the last report at u, survival is S_u(T)/S_u(t). `reports` starts with the date 0."""
+    """The key lemma: with the last report at u, survival is S_u(T)/S_u(t).
 
-    def __init__(self, times: Floats, reports: Floats) -> None:
+    `reports` starts with the date 0. They are `read` in order: on their own dates, unless others are given.
+    """
+
+    def __init__(self, times: Floats, reports: Floats, read: Floats | None = None) -> None:
         self.times = times
-        latest = latest_index(reports, times)
+        latest = latest_index(reports if read is None else read, times)
         #: Which of the reports some date looks back to, and the rows of the dates that do.
         self.used, firsts = np.unique(latest, return_index=True) if times.size > 1 else (latest, np.zeros(1, int))
         self.rows = [slice(*ends) for ends in zip(firsts, [*firsts[1:], times.size], strict=True)]

@@ -203,6 +203,19 @@ def test_tiny_jumps_are_no_jumps_within_an_honest_standard_error():
     assert PAPER.replace(jumps=JUMPS.replace(rate=0)).belief(HALF_YEARLY, DIP, 1.3).survival(2) == exact.survival(2)
 
 
+@pytest.mark.parametrize("changes", [{}, {"trend": wave}, {"jumps": JUMPS.replace(particles=512)}])
+@pytest.mark.parametrize(("lag", "read"), [(0.2, [0.5, 1]), (0.4, [0.5]), ([0.9, 0.1], [1]), ([0.7, 0.1], [0.5, 1])])
+def test_late_reports_count_from_the_day_that_they_are_read(changes, lag, read):
+    model, late = PAPER.replace(**changes), ic.DInvestor([0.5, 1], lag=lag)
+    prompt = model.belief(ic.DInvestor(read), DIP, 1.3)
+    timeline = model.timeline(late, DIP, 2, [0.55, 1.05, 1.3])
+    assert model.belief(late, DIP, 1.3).survival(2) == pytest.approx(prompt.survival(2), abs=1e-12)
+    assert timeline.survival[-1] == pytest.approx(prompt.survival(2), abs=1e-4)
+    assert timeline.intensity[-1] == pytest.approx(prompt.intensity, rel=1e-3)
+    unread = model.belief(ic.DInvestor([])).survival(0.55)
+    assert timeline.compensator[0] == pytest.approx(-np.log(unread), abs=1e-4)
+
+
 def test_jumps_take_scipys_new_distributions():
     classic, new = (
         PAPER.replace(jumps=JUMPS.replace(size=law, particles=512)).belief(HALF_YEARLY, DIP, 1.3)

@@ -12,6 +12,7 @@ from infocredit.forecast import Forecast, Hidden
 from infocredit.forecasts.filtering import KilledDensity, SinceLastReport, StraightOutlook
 from infocredit.models.moving_barrier import curved
 from infocredit.models.moving_barrier.gap import Gap
+from infocredit.observers import Schedule
 
 
 @dataclass(frozen=True)
@@ -50,14 +51,14 @@ def filtered(gap: Gap, start: float, dates: Floats, rises: Floats) -> Iterator[K
 
 
 class DensityForecast(SinceLastReport):
-    """Forecasts from the gap's density on each of the `dates` on which the assets were seen at `values`."""
+    """Forecasts from the gap's density on each date of the `reports`, when the assets were seen at `values`."""
 
     def __init__(
-        self, gap: Gap, times: Floats, dates: Floats, values: Floats, densities: Iterator[KilledDensity], fine: bool
+        self, gap: Gap, times: Floats, reports: Schedule, values: Floats, densities: Iterator[KilledDensity], fine: bool
     ) -> None:
-        super().__init__(times, dates)
+        super().__init__(times, *reports)
         self._gap, self._fine, self._value = gap, fine, float(values[self.used[0]])
-        self._dates, self._densities = dates[self.used], list(self.of_used(densities))
+        self._dates, self._densities = reports.dates[self.used], list(self.of_used(densities))
 
     def outlooks(self) -> Sequence[StraightOutlook | curved.CurvedOutlook]:
         return self._curved if self._gap.straight_drift is None else self._straight

@@ -18,7 +18,7 @@ from infocredit.models.moving_barrier.gap import LARGEST, Gap
 from infocredit.models.moving_barrier.jumps import Jumps, ScenarioWithJumps
 from infocredit.models.moving_barrier.particles import Cloud
 from infocredit.numerics.paths import first_passage
-from infocredit.observers import CInvestor, DInvestor, Manager, Observer
+from infocredit.observers import CInvestor, DInvestor, Manager, Observer, Schedule, reads_in_order, reports_read
 from infocredit.scenario import Scenario
 
 _MOST_KEPT = 40_000  # particles, over all reports
@@ -80,8 +80,11 @@ class MovingBarrier(Model):
                 f"value must be above the barrier's start, which trend puts at {barrier:.12g}, got {self.value:.12g}"
             )
 
-    def has_intensity(self, observer: Observer) -> bool:
-        return not isinstance(observer, Manager)
+    def _has_intensity(self, observer: Observer) -> bool:
+        return not observer.sees_barrier
+
+    def _first_day(self) -> Scenario:
+        return Scenario([0.0], [self.value], self._gap.volatility * self._gap.level(np.zeros(1)))
 
     @cached_property
     def _gap(self) -> Gap:
@@ -97,7 +100,7 @@ class MovingBarrier(Model):
 
     def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
         super()._check_observer(observer, scenario)
-        if isinstance(observer, Manager) and scenario.barrier is None:
+        if observer.sees_barrier and scenario.barrier is None:
             raise ValueError(
                 "the Manager sees the barrier, so the scenario needs one: Scenario(times, values, barrier)"
             )
@@ -111,15 +114,17 @@ class MovingBarrier(Model):
         return simulation.simulate(self, self._gap, grid, seed)
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
-        if isinstance(observer, Manager):
+        if observer.sees_barrier:
             return self._manager_forecast(scenario, times, fine)
-        dates = _report_dates(observer, scenario, float(times[-1]))
+        if not reads_in_order(observer, times[-1]):
+            return self._forecast_out_of_order(observer, scenario, times, fine=fine)
+        dates, _ = reports = _reports(observer, scenario, float(times[-1]))
         values = scenario.value_at(dates)
         rises = np.clip(np.diff(values) / self._gap.volatility, -LARGEST, LARGEST)
         if self.jumps and self.jumps.rate:
-            return simulated.ParticleForecast(times, dates, values, partial(self._clouds, dates, rises))
+            return simulated.ParticleForecast(times, reports, values, partial(self._clouds, dates, rises))
         densities = forecasts.filtered(self._gap, self._starting_gap, dates, rises)
-        return forecasts.DensityForecast(self._gap, times, dates, values, densities, fine)
+        return forecasts.DensityForecast(self._gap, times, reports, values, densities, fine)
 
     def _clouds(self, dates: Floats, rises: Floats) -> Iterable[simulated.ParticleOutlook]:
         """The last small run of the filter is kept, since a timeline and a belief often share their reports."""
@@ -142,11 +147,15 @@ class MovingBarrier(Model):
         gaps = np.interp(times, scenario.times, scenario.values - scenario.barrier) / self._gap.volatility
         gaps = np.clip(gaps, 1e-30, LARGEST)
         if self.jumps and self.jumps.rate:
-            return simulated.ParticleForecast(times, times, None, partial(self._known_clouds, scenario, times, gaps))
+            return simulated.ParticleForecast(
+                times, Schedule(times, times), None, partial(self._known_clouds, scenario, times, gaps)
+            )
         if self._gap.straight_drift is not None:
             return forecasts.KnownGapForecast(times, gaps, self._gap.straight_drift)
         known = map(KilledDensity, gaps.tolist())
-        return forecasts.DensityForecast(self._gap, times, times, scenario.value_at(times), known, fine)
+        return forecasts.DensityForecast(
+            self._gap, times, Schedule(times, times), scenario.value_at(times), known, fine
+        )
 
     def _known_clouds(self, scenario: Scenario, times: Floats, gaps: Floats) -> Iterator[simulated.ParticleOutlook]:
         """The manager also knows the full size of the jumps under way. A scenario built by hand has none."""
@@ -161,21 +170,22 @@ class MovingBarrier(Model):
             yield simulated.ParticleOutlook(self._gap, self.jumps, cloud)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
-        if isinstance(observer, Manager):
+        if observer.sees_barrier:
             return compensators.jump_at(default_time, 1.0, times)
-        news = _report_dates(observer, scenario, float(times[-1]))
+        news = np.unique(_reports(observer, scenario, float(times[-1])).read)
         return compensators.between_news(partial(self._forecast, observer, scenario, fine=False), news, times)
 
 
-def _report_dates(observer: Observer, scenario: Scenario, until: float) -> Floats:
-    """The date 0, and those on which an investor has seen the assets since."""
-    if isinstance(observer, DInvestor):
-        dates = np.append(0.0, observer.report_dates(min(until + DATE_TOLERANCE, scenario.horizon)))
+def _reports(observer: Observer, scenario: Scenario, until: float) -> Schedule:
+    """The date 0, and those on which the assets had the values that an investor has read since."""
+    if observer.sees_present:
+        dates = read = scenario.times[scenario.times <= until + DATE_TOLERANCE]
     else:
-        dates = scenario.times[scenario.times <= until + DATE_TOLERANCE]
+        dates, read = (np.append(0.0, part) for part in reports_read(observer, min(until, scenario.horizon)))
     if dates.size > MAX_REPORTS + 1:
         raise ValueError(
             f"the CInvestor takes each of the scenario's {dates.size:,} points so far for a report; the limit is "
             f"{MAX_REPORTS:,}: simulate with fewer steps_per_year"
         )
-    return dates[dates - np.concatenate([[-1.0], dates[:-1]]) > DATE_TOLERANCE]
+    distinct = np.diff(dates, prepend=-1.0) > DATE_TOLERANCE
+    return Schedule(dates[distinct], read[distinct])

@@ -19,6 +19,7 @@ from infocredit.models.moving_barrier.particles import ISLANDS, Cloud, Draws, Le
 from infocredit.numerics.overflow import capped_exp
 from infocredit.numerics.progress import with_progress
 from infocredit.numerics.quadrature import log_sum
+from infocredit.observers import Schedule
 
 _FILTER, _AHEAD = range(2)
 _SHORT = 0.01  # years, within which too few of a cloud's particles default
@@ -148,17 +149,17 @@ def filtered(gap: Gap, jumps: Jumps, start: float, dates: Floats, rises: Floats)
 class ParticleForecast(SinceLastReport):
     """`make_outlooks` runs the filter afresh, since a cloud for every report would fill the memory.
 
-    `values` are the assets on the `dates`, or None for the manager, from whom nothing is hidden.
+    `values` are the assets in the `reports`, or None for the manager, from whom nothing is hidden.
     """
 
     def __init__(
         self,
         times: Floats,
-        dates: Floats,
+        reports: Schedule,
         values: Floats | None,
         make_outlooks: Callable[[], Iterable[ParticleOutlook]],
     ) -> None:
-        super().__init__(times, dates)
+        super().__init__(times, *reports)
         self._values, self._make_outlooks = values, make_outlooks
         self._kept = list(self.of_used(make_outlooks())) if self.used.size <= 16 else []
         if times.size == 1:
