@@ -2,7 +2,7 @@
 #   make run        the course in the browser (ARGS="--port 9000 --no-browser")
 #   make lab        your own copy of the lessons, in JupyterLab
 #   make test       the tests, in a real browser too (ARGS="-k leland")
-#   make test-all   and the slow ones: installs, a hub, nbgrader, every lesson in JupyterLab (these need git and npm)
+#   make test-all   and the slow ones: long simulations, every lesson in a browser, installs, a hub, nbgrader (with git and npm)
 #   make lint       ruff and mypy
 #   make bench      speed against its yardsticks
 
@@ -11,17 +11,22 @@ BIN := $(VENV)/bin
 NEW_ENOUGH := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$python $(NEW_ENOUGH) 2>/dev/null && echo $$python && break; done)
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --progress-bar off --editable
+LOG := $(VENV)/install.log
+# $(call install,WHAT) prints a dot for each package that pip finds, and pip's own output only if it fails.
+install = printf "Installing into $(VENV), which takes a few minutes the first time "; \
+	{ $(BIN)/python -u -m pip install --disable-pip-version-check --progress-bar off --editable $(1) 2>&1 && touch $@; } \
+	| tee "$(LOG)" | while read -r line; do case "$$line" in Collecting*) printf .;; esac; done; \
+	if test -e $@; then echo " done"; else echo " failed:"; cat "$(LOG)"; exit 1; fi
 PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4
 
 .PHONY: run lab test test-slow test-deployment test-all lint bench browser
 .NOTPARALLEL:
 
 run: $(VENV)/.installed
-	$(BIN)/python -m infocredit serve $(ARGS)
+	@$(BIN)/python -m infocredit serve $(ARGS)
 
 lab: $(VENV)/.installed
-	$(BIN)/python -m infocredit lab $(ARGS)
+	@$(BIN)/python -m infocredit lab $(ARGS)
 
 test: browser
 	$(PYTEST) --dist=worksteal -m "not deployment and not slow" $(ARGS)
@@ -49,15 +54,14 @@ browser: $(VENV)/.installed-test
 $(BIN)/pip:
 	@test -n "$(PYTHON)" && $(PYTHON) $(NEW_ENOUGH) || \
 		{ echo "infocredit needs Python 3.11 or later. Name yours: make PYTHON=/path/to/python3"; exit 1; }
-	$(PYTHON) -m venv $(VENV)
+	@$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(INSTALL) .
-	@touch $@
+	@rm -f $@; $(call install,.)
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
-	$(INSTALL) ".[$*]"
-	@touch $(VENV)/.installed $@
+	@rm -f $@; $(call install,".[$*]")
+	@touch $(VENV)/.installed
 
 $(BIN)/configurable-http-proxy: | $(BIN)/pip
 	@command -v npm >/dev/null || { echo "JupyterHub's proxy needs Node.js and npm. Install them first."; exit 1; }
