@@ -1,15 +1,19 @@
-"""How one threshold depends on the ones before it."""
+"""How hidden barriers depend on each other: one firm's in turn, or those of an industry."""
+
+from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from infocredit._immutable import Immutable
-from infocredit._validation import Floats
+from infocredit._validation import Floats, Indices
 
 MAX_THETA = 100.0
 
@@ -29,8 +33,30 @@ class Copula(Protocol):
 
 
 @dataclass(frozen=True, repr=False)
-class Independent(Immutable):
-    """C(u, v) = uv."""
+class Archimedean(Immutable, ABC):
+    """C(u₁, …, uₙ) = ψ(ψ⁻¹(u₁) + … + ψ⁻¹(uₙ)) for a generator ψ that falls from 1 to 0.
+
+    The terms ψ⁻¹(u) overflow at large θ, and ranks near 1 lose their digits. So the generator is given in logarithms.
+    """
+
+    def conditional_cdf(self, known: Sequence[float], v: Floats) -> Floats:
+        """P(the next rank ≤ v | k earlier ranks are `known`) = ψ⁽ᵏ⁾(s + ψ⁻¹(v))/ψ⁽ᵏ⁾(s); s sums their ψ⁻¹."""
+        log_known = np.logaddexp.reduce(self._log_inverse(_minus_log(known)))
+        log_all = np.logaddexp(log_known, self._log_inverse(_minus_log(v)))
+        return np.exp(self._log_derivative(len(known), log_all) - self._log_derivative(len(known), log_known))
+
+    @abstractmethod
+    def _log_inverse(self, minus_log_rank: Floats) -> Floats:
+        """ln ψ⁻¹(u), from a positive −ln u."""
+
+    @abstractmethod
+    def _log_derivative(self, order: int | Indices, log_s: Floats) -> Floats:
+        """ln |ψ⁽ᵏ⁾(s)|, from ln s. The orders k broadcast against it."""
+
+
+@dataclass(frozen=True, repr=False)
+class Independent(Archimedean):
+    """C(u, v) = uv, whose generator is ψ(s) = exp(−s)."""
 
     def cdf(self, u: Floats, v: Floats) -> Floats:
         return np.multiply(u, v)
@@ -38,10 +64,29 @@ class Independent(Immutable):
     def conditional_cdf(self, known: Sequence[float], v: Floats) -> Floats:
         return np.asarray(v, dtype=float)
 
+    def _log_inverse(self, minus_log_rank: Floats) -> Floats:
+        return np.log(minus_log_rank)
+
+    def _log_derivative(self, order: int | Indices, log_s: Floats) -> Floats:
+        return -np.exp(log_s)
+
 
 @dataclass(frozen=True, repr=False)
-class Gumbel(Immutable):
-    """C(u, v) = exp(−((−ln u)^θ + (−ln v)^θ)^(1/θ)), for θ from 1 (independence) to 100. High ranks go together."""
+class Gumbel(Archimedean):
+    """C(u, v) = exp(−((−ln u)^θ + (−ln v)^θ)^(1/θ)), under which high barriers go together.
+
+    Its generator is ψ(s) = exp(−s^(1/θ)), and Kendall's tau is 1 − 1/θ. See Nelsen, "An Introduction to Copulas".
+
+    Parameters
+    ----------
+    theta
+        The strength of the dependence, from 1 (independence) to 100 (the ranks are all but equal).
+
+    Examples
+    --------
+    >>> float(ic.Gumbel(2).cdf(0.5, 0.5).round(4))  # 0.25 under independence
+    0.3752
+    """
 
     theta: float
 
@@ -55,25 +100,50 @@ class Gumbel(Immutable):
         # Scaled by the larger term, since the powers overflow at large θ.
         return np.exp(-larger * (1 + (np.minimum(a, b) / larger) ** self.theta) ** (1 / self.theta))
 
-    def conditional_cdf(self, known: Sequence[float], v: Floats) -> Floats:
-        """ψ⁽ᵏ⁾(s + ψ⁻¹(v))/ψ⁽ᵏ⁾(s), where ψ(s) = exp(−s^(1/θ)) and s sums ψ⁻¹ over the k `known` ranks."""
-        log_known = np.logaddexp.reduce(self.theta * np.log(_minus_log(known)))
-        log_all = np.logaddexp(log_known, self.theta * np.log(_minus_log(v)))
-        return np.exp(self._log_derivative(len(known), log_all) - self._log_derivative(len(known), log_known))
+    def _log_inverse(self, minus_log_rank: Floats) -> Floats:
+        return self.theta * np.log(minus_log_rank)
 
-    def _log_derivative(self, order: int, log_s: Floats) -> Floats:
-        """ln |ψ⁽ᵏ⁾(s)|. It is ψ(s) s⁻ᵏ times a polynomial in s^(1/θ) with no negative coefficient."""
-        power, degrees = 1 / self.theta, np.arange(order + 1)
-        coefficients = (degrees == 0).astype(float)
-        for k in range(order):
-            coefficients = power * np.roll(coefficients, 1) + (k - power * degrees) * coefficients
-        root = np.exp(power * log_s)
-        return np.log(np.polynomial.polynomial.polyval(root, coefficients)) - root - order * log_s
+    def _log_derivative(self, order: int | Indices, log_s: Floats) -> Floats:
+        """|ψ⁽ᵏ⁾(s)| is ψ(s) s⁻ᵏ times a polynomial in s^(1/θ) with no negative coefficient, so nothing cancels."""
+        log_root = log_s / self.theta
+        root, highest = np.exp(log_root), int(np.max(order, initial=0))
+        if self.theta == 1 or not highest:
+            return -root
+        coefficients, polynomial = _gumbel_polynomials(self.theta, highest), np.zeros(())
+        for degree in range(highest - 1, -1, -1):
+            polynomial = polynomial * root + coefficients[order, degree]
+        return np.log(polynomial) + np.minimum(order, 1) * log_root - root - order * log_s
+
+
+@lru_cache(maxsize=256)
+def _gumbel_polynomials(theta: float, highest: int) -> Floats:
+    """Row k holds that polynomial's coefficients. From k = 1 on it has no constant term, and is divided by s^(1/θ)."""
+    power, degrees = 1 / theta, np.arange(1, highest + 1)
+    rows = np.zeros((highest + 1, highest))
+    rows[:2, 0] = 1.0, power
+    for k in range(1, highest):
+        rows[k + 1] = power * np.roll(rows[k], 1) + (k - power * degrees) * rows[k]
+    return rows
 
 
 @dataclass(frozen=True, repr=False)
-class Clayton(Immutable):
-    """C(u, v) = (u^−θ + v^−θ − 1)^(−1/θ), for θ above 0 (independence) and up to 100. Low thresholds go together."""
+class Clayton(Archimedean):
+    """C(u, v) = (u^−θ + v^−θ − 1)^(−1/θ), under which low barriers go together.
+
+    Its generator is ψ(s) = (1 + s)^(−1/θ), and Kendall's tau is θ/(θ + 2). See Nelsen, "An Introduction to Copulas".
+
+    Parameters
+    ----------
+    theta
+        The strength of the dependence, above 0 (the limit is independence) and up to 100.
+
+    Examples
+    --------
+    >>> float(ic.Clayton(2).cdf(0.5, 0.5).round(4))  # 0.25 under independence
+    0.378
+    >>> float(ic.Clayton(2).conditional_cdf([0.9], 0.5).round(4))  # after a high rank, a low one is unlikely
+    0.1574
+    """
 
     theta: float
 
@@ -82,21 +152,19 @@ class Clayton(Immutable):
 
     def cdf(self, u: Floats, v: Floats) -> Floats:
         """P(U₁ ≤ u, U₂ ≤ v)."""
-        return np.exp(-self._log_sum(self.theta * _minus_log(u), self.theta * _minus_log(v)) / self.theta)
-
-    def conditional_cdf(self, known: Sequence[float], v: Floats) -> Floats:
-        """((1 + s + ψ⁻¹(v))/(1 + s))^(−k − 1/θ), where s sums ψ⁻¹(u) = u^−θ − 1 over the k `known` ranks."""
-        log_known = np.zeros(())
-        for term in self.theta * _minus_log(known):
-            log_known = self._log_sum(log_known, term)
-        log_all = self._log_sum(log_known, self.theta * _minus_log(v))
-        return np.exp(-(len(known) + 1 / self.theta) * (log_all - log_known))
-
-    @staticmethod
-    def _log_sum(a: Floats, b: Floats) -> Floats:
-        """ln(eᵃ + eᵇ − 1), scaled by the larger term."""
+        a, b = self.theta * _minus_log(u), self.theta * _minus_log(v)
         larger, smaller = np.maximum(a, b), np.minimum(a, b)
-        return larger + np.log1p(-np.exp(smaller - larger) * np.expm1(-smaller))
+        # ln(eᵃ + eᵇ − 1), scaled by the larger term.
+        return np.exp(-(larger + np.log1p(-np.exp(smaller - larger) * np.expm1(-smaller))) / self.theta)
+
+    def _log_inverse(self, minus_log_rank: Floats) -> Floats:
+        exponent = np.maximum(self.theta * minus_log_rank, math.ulp(0.0))
+        return exponent + np.log(-np.expm1(-exponent))
+
+    def _log_derivative(self, order: int | Indices, log_s: Floats) -> Floats:
+        """|ψ⁽ᵏ⁾(s)| is (1 + s)^(−1/θ − k) times (1/θ)(1/θ + 1)…(1/θ + k − 1)."""
+        factors = np.append(0.0, np.cumsum(np.log(1 / self.theta + np.arange(np.max(order, initial=0)))))
+        return factors[order] - (1 / self.theta + order) * np.logaddexp(0.0, log_s)
 
 
 def require_copula(copula: object, thresholds: int) -> None:

@@ -1,5 +1,7 @@
 """One observer followed along a scenario."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -18,7 +20,24 @@ _COLUMNS = ("survival", "spread", "intensity", "default_rate", "compensator")
 
 
 class Timeline:
-    """An observer's beliefs on many dates, as arrays that are computed when first read. Made by `model.timeline`."""
+    """An observer's beliefs on many dates, as arrays that are computed when first read. Made by `model.timeline`.
+
+    Each array has an entry for each of `times`. `survival`, `spread` and `bond_price` look ahead to `maturity`, and
+    `default_rate` looks ahead by `window` years. `compensator` and `alive_given_news` look back: they are the two
+    objects of the hazard-process approach in Bielecki and Rutkowski, "Credit Risk: Modeling, Valuation and Hedging".
+
+    Examples
+    --------
+    A report at half a year shows that a firm has done well, so both its survival and Z rise on that day.
+
+    >>> firm = ic.BlackCox(value=100, drift=0.03, volatility=0.3, barrier=70)
+    >>> history = ic.Scenario(times=[0, 0.5, 1], values=[100, 110, 105])
+    >>> timeline = firm.timeline(ic.DInvestor([0.5]), history, maturity=1, times=[0, 0.49, 0.5])
+    >>> timeline.survival.round(3).tolist()
+    [0.751, 0.83, 0.964]
+    >>> timeline.alive_given_news.round(3).tolist()
+    [1.0, 0.905, 0.999]
+    """
 
     def __init__(
         self,
@@ -28,6 +47,7 @@ class Timeline:
         default_time: float,
         forecast: Callable[[Floats], Forecast],
         compensator: Callable[[Floats], Floats],
+        alive_given_news: Callable[[Floats], Floats] | None = None,
     ) -> None:
         self.times = times
         self.times.flags.writeable = False
@@ -36,6 +56,7 @@ class Timeline:
         self._default_time = default_time
         self._make_forecast = forecast
         self._make_compensator = compensator
+        self._make_alive_given_news = alive_given_news
         self._alive = times < default_time - DATE_TOLERANCE
         self._dates, self._date_index = np.unique(times[self._alive], return_inverse=True)
 
@@ -51,7 +72,7 @@ class Timeline:
 
     @cached_property
     def intensity(self) -> Floats:
-        """The short spread; 0 after default."""
+        """The short spread: the limit of `spread` as the maturity falls to each date. It is 0 after default."""
         return self._on_times(lambda: self._intensity, 0.0)
 
     @cached_property
@@ -72,6 +93,18 @@ class Timeline:
             return np.zeros(self.times.size)
         return np.maximum.accumulate(np.maximum(self._make_compensator(dates), 0.0))[index]
 
+    @cached_property
+    def alive_given_news(self) -> Floats:
+        """Z = P(τ > t | the news alone), Azéma's supermartingale: the share of possible worlds that are still alive.
+
+        The news is what the observer sees but for default itself, so Z runs on after default. It starts at 1. A model
+        that has no formula for this observer raises a `ValueError`.
+        """
+        if self._make_alive_given_news is None:
+            raise ValueError("alive_given_news needs a timeline that was made by model.timeline")
+        dates, index = np.unique(self.times, return_inverse=True)
+        return np.clip(self._make_alive_given_news(dates), 0.0, 1.0)[index] if dates.size else dates
+
     def spread_with(self, recovery: float) -> Floats:
         """The spread on each date for a `recovery` paid at maturity; NaN after default."""
         tenors, recovery = self._tenors(self._dates), pricing.checked_recovery(recovery)
@@ -83,8 +116,8 @@ class Timeline:
         """The price on each date of a zero-coupon bond whose `recovery` is paid at maturity."""
         return pricing.bond_price(self.survival, self._tenors(self.times), rate, pricing.checked_recovery(recovery))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """A table of the times and the five arrays."""
+    def to_frame(self) -> pd.DataFrame:
+        """A table of time, survival, spread, intensity, default_rate and compensator."""
         import pandas as pd
 
         return pd.DataFrame({"time": self.times} | {name: getattr(self, name) for name in _COLUMNS})

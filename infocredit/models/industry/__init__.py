@@ -1,5 +1,5 @@
-"""An industry."""
+"""Firms whose hidden barriers are alike. The model is in `model`, and the market's inference in `posterior`."""
 
+from infocredit.models.industry.model import Industry
 
-class Industry:
-    """Under construction."""
+__all__ = ["Industry"]

@@ -1,0 +1,56 @@
+"""Exact histories for an industry: independent paths, and barriers drawn one by one from the copula."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from infocredit._validation import Floats
+from infocredit.copulas import Archimedean
+from infocredit.laws import quantile
+from infocredit.models.geometric import scenario_with_default
+from infocredit.models.industry.posterior import minus_log_rank
+from infocredit.models.random_barrier import RandomBarrier
+from infocredit.numerics.random_streams import random_stream
+from infocredit.scenario import Scenario
+
+_PATH_SEEDS, _BARRIERS = 201, 202
+
+
+def simulate_industry(
+    firms: Sequence[RandomBarrier], copula: Archimedean, horizon: float, seed: int, steps_per_year: int
+) -> list[Scenario]:
+    """A scenario for each firm. A firm's path depends on its place in the list, and on no other firm."""
+    path_seeds = random_stream(seed, _PATH_SEEDS).integers(2**62, size=len(firms)).tolist()
+    at_start = np.array([minus_log_rank(firm.laws[0], np.array([firm.value]))[0] for firm in firms])
+    ranks = _draw_ranks(copula, at_start, 1 - random_stream(seed, _BARRIERS).random(len(firms)))
+    scenarios = []
+    for firm, rank, path_seed in zip(firms, ranks, path_seeds, strict=True):
+        barrier = min(float(quantile(firm.laws[0], rank)), math.nextafter(firm.value, 0.0))
+        scenarios.append(scenario_with_default(*firm._draw_path(_grid(horizon, steps_per_year), path_seed), barrier))
+    return scenarios
+
+
+def _grid(horizon: float, steps_per_year: int) -> Floats:
+    return np.append(np.arange(max(1, math.ceil(horizon * steps_per_year - 1e-6))) / steps_per_year, horizon)
+
+
+def _draw_ranks(copula: Archimedean, at_start: Floats, uniforms: Floats) -> Floats:
+    """Ranks from the copula, given that each lies below its firm's start, where −ln F is `at_start`.
+
+    Drawing a barrier is like seeing its firm default. So the k-th has the market's posterior after k defaults, which is
+    inverted by narrowing a bracket for ln(−ln rank).
+    """
+    minus_logs = at_start.copy()
+    for k, uniform in enumerate(uniforms.tolist()):
+        terms = copula._log_inverse(minus_logs)
+        others = np.logaddexp.reduce(np.delete(terms, k))
+        target = copula._log_derivative(k, np.logaddexp(others, terms[k])) + math.log(uniform)
+        low, high = max(math.log(at_start[k]), -36.0), math.log(700.0)
+        for _ in range(4):
+            trials = np.linspace(low, high, 513)
+            weights = copula._log_derivative(k, np.logaddexp(others, copula._log_inverse(np.exp(trials))))
+            beyond = min(max(np.count_nonzero(weights > target), 1), 512)
+            low, high = trials[beyond - 1], trials[beyond]
+        minus_logs[k] = math.exp((low + high) / 2)
+    return np.exp(-minus_logs)
