@@ -16,6 +16,7 @@ from infocredit._immutable import Immutable
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number, sequence, whole_number
 from infocredit.belief import Belief
 from infocredit.forecast import Forecast, JoinedForecast
+from infocredit.forecasts.alive_given_news import no_formula
 from infocredit.numerics.paths import spells
 from infocredit.observers import News, Observer, orderly_stand_ins
 from infocredit.scenario import Scenario
@@ -108,6 +109,7 @@ class Model(Immutable, ABC):
             default_time,
             lambda alive: self._forecast(observer, scenario, alive, fine=False),
             lambda stopped: self._compensator(observer, scenario, stopped, default_time),
+            partial(self._alive_given_news, observer, scenario),
         )
 
     def default_time(self, scenario: Scenario) -> float:
@@ -204,6 +206,10 @@ class Model(Immutable, ABC):
     @abstractmethod
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         """The compensator on increasing dates. The last is positive, and may be that of default."""
+
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        """Z = P(τ > t | the news alone) on increasing dates, which may lie after default."""
+        raise no_formula(self, observer)
 
     def _compensator_from_intensity(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         """The integral of the intensity and the jumps on the atoms: all there is for one whom default surprises."""

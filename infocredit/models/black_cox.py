@@ -10,6 +10,7 @@ import numpy as np
 from infocredit import compensators
 from infocredit._validation import Floats
 from infocredit.forecast import Forecast
+from infocredit.forecasts.alive_given_news import with_known_barrier
 from infocredit.forecasts.known_barrier import GrownForecast, KnownBarrierForecast, growth_factor, log_gaps
 from infocredit.forecasts.noisy_reports import noisy_forecast, published
 from infocredit.forecasts.sign_only import SignForecast
@@ -109,6 +110,12 @@ class BlackCox(GeometricModel):
             return reader
         dates, figures = published(reader, scenario, until)
         return Noisy(dates, reader.noise, figures / growth_factor(self.barrier_growth, dates))
+
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        passage = self._default_time(scenario)
+        return with_known_barrier(
+            observer, scenario, times, self._barrier_at, self._gap_drift, self.volatility, passage
+        )
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if observer.sees_present:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from infocredit import brownian, compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_POINTS, MAX_YEARS, Floats, numbers
 from infocredit.brownian import Numbers
 from infocredit.forecast import Forecast
+from infocredit.forecasts.alive_given_news import with_known_barrier
 from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
 from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default
@@ -234,6 +235,14 @@ class Leland(GeometricModel):
         return _LateForecast(
             self._log_drift, self.volatility, self.barrier, times, seen, gaps, passage, self.equity_lag
         )
+
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        # Default comes `equity_lag` after a first passage, and the news of that date is the rest of the lag old.
+        watcher = Delayed(max(self._lag_of(observer) - self.equity_lag, 0.0))
+        watched = np.maximum(times - self.equity_lag, 0.0)
+        passage = first_passage(scenario.times, scenario.values, self.barrier)
+        barrier_at = partial(np.full_like, fill_value=self.barrier)
+        return with_known_barrier(watcher, scenario, watched, barrier_at, self._log_drift, self.volatility, passage)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if not self._has_intensity(observer):

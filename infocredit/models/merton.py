@@ -13,6 +13,7 @@ from scipy.special import log_ndtr, ndtr
 from infocredit import brownian, compensators, pricing
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number
 from infocredit.forecast import Forecast
+from infocredit.forecasts.alive_given_news import with_one_debt
 from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel
 from infocredit.numerics.overflow import capped_exp
@@ -156,6 +157,9 @@ class Merton(GeometricModel):
         seen = observer.last_seen(times)
         gaps = np.log(scenario.value_at(seen) / self.debt)
         return _MertonForecast(self._log_drift, self.volatility, self.debt, times, seen, gaps, self.maturity)
+
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        return with_one_debt(observer, scenario, times, self.debt, self.maturity, self._log_drift, self.volatility)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if observer.sees_present:

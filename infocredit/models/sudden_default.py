@@ -103,6 +103,10 @@ class SuddenDefault(Model):
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
         return _SuddenForecast(self.firm._forecast(observer, scenario, times, fine=fine), times, self.rate)
 
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        # The clock is no part of the news: it shows only through default.
+        return self.firm._alive_given_news(observer, scenario, times) * np.exp(-self.rate * times)
+
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         # The firm's compensator may jump at a default that was seen coming, and a sudden one was not.
         own_default = default_time if self._default_time(scenario) <= default_time + _SAME_DEFAULT else math.inf

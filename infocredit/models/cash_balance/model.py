@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from infocredit import compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, numbers
 from infocredit.belief import Belief
+from infocredit.forecasts.alive_given_news import until
 from infocredit.models.base import Model, require_start
 from infocredit.models.cash_balance.distress import Reflected, reflect
 from infocredit.models.cash_balance.forecast import ManagerForecast, MarketForecast, SpellForecast
@@ -113,6 +114,10 @@ class CashBalance(Model):
             return MarketForecast(*state, ages, fine, self.volatility)
         distances = np.minimum(np.abs(np.interp(times, path.times, path.heights)), 1e50 * self.volatility)
         return ManagerForecast(*state, (distances / self.volatility) ** 2, fine)
+
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        # Even the sign shows when a spell has lasted too long, so default is part of the news.
+        return until(self._default_time(scenario), times)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         """For the market, ∫ dt/(2·age) from τ_α, which is ½ ln(age/grace)."""
