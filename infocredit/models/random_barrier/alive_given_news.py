@@ -26,13 +26,13 @@ def from_values(
     observer: Observer,
     scenario: Scenario,
     times: Floats,
-    knowledge: Callable[[Observer, Scenario, Floats], list[Knowledge]],
+    knowledge: Callable[[Observer, Scenario, Floats, float], list[Knowledge]],
     forecast: Callable[[Observer, Scenario, Floats], Forecast],
 ) -> Floats:
     """Z on the date seen last, times survival from there as judged by one who has the same news without delay."""
 
     def since_last_seen(prompt: Observer, seen: Floats, dates: Floats) -> Floats:
-        alive = _when_seen(knowledge(prompt, scenario, seen), seen)
+        alive = _when_seen(knowledge(prompt, scenario, seen, seen[-1]), seen)
         if (unseen := (dates > seen) & (alive > _DEAD)).any():
             alive[unseen] *= np.exp(forecast(prompt, scenario, seen[unseen]).log_survival(dates[unseen, None])[:, 0])
         return alive
