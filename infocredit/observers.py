@@ -251,9 +251,7 @@ class DInvestor(Observer):
         dates = self._calendar(horizon)
         read = sequence("what read_on returns", self.read_on(dates))
         if read.shape != dates.shape or (read < dates - DATE_TOLERANCE).any():
-            raise ValueError(
-                f"{type(self).__name__}.read_on must give each report a date on or after its own"
-            )
+            raise ValueError(f"{type(self).__name__}.read_on must give each report a date on or after its own")
         in_time = read <= horizon + DATE_TOLERANCE
         return Schedule(dates[in_time], np.minimum(read[in_time], horizon))
 

@@ -1,5 +1,157 @@
-"""Possible worlds."""
+"""Possible worlds: the key lemma as an algorithm. The methods of drawing them are in `infocredit.redrawing`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Flags, Floats, number, numbers, whole_number
+from infocredit.redrawing.dice import NEAR_GRID, Dice
+from infocredit.redrawing.samplers import Sampler
+
+MAX_WORLDS = 200_000
+#: Worlds × dates: 400 MB of values.
+MAX_VALUES = 50_000_000
+MAX_DATES = 250_000
+#: Almost no world is alive if fewer than ten are, and they are at most this share of all.
+_FEW, _FEW_SHARE = 10, 0.05
 
 
 class Worlds:
-    """Under construction."""
+    """Equally likely histories that fit an observer's news on the date `t`, those already dead included.
+
+    Made by `model.worlds`. She also sees that the firm is alive, so she crosses out the dead worlds and counts the
+    rest. That is the key lemma (Bielecki and Rutkowski, "Credit Risk: Modeling, Valuation and Hedging"):
+
+        P(τ > T | news, τ > t) = P(τ > T | news)/P(τ > t | news) ≈ worlds alive at T / worlds alive at t.
+
+    Attributes
+    ----------
+    t, horizon
+        The date of the news, and the last date of the worlds.
+    times
+        The dates, from 0 to `horizon`: an even grid, and every date that the news or the barrier needs.
+    values, barriers
+        A row for each world and a column for each date. A world runs on after its default.
+    default_times
+        Each world's exact date of default, which mostly lies between two of `times`; inf if it outlives `horizon`.
+    alive
+        For each world, whether it is alive at `t`. Their share estimates Z, the chance of that given the news alone.
+
+    Examples
+    --------
+    >>> import infocredit as ic
+    >>> firm = ic.BlackCox(value=100, barrier=70, drift=0.03, volatility=0.3)
+    >>> history = ic.Scenario([0, 0.5, 1], [100, 80, 90])
+    >>> worlds = firm.worlds(ic.DInvestor(every=0.5), history, t=0.75, horizon=2, count=20_000)
+    >>> exact = firm.belief(ic.DInvestor(every=0.5), history, t=0.75).survival(2)
+    >>> abs(worlds.survival(2) - exact) < 3 * worlds.standard_error(2)
+    True
+    """
+
+    def __init__(
+        self, t: float, times: Floats, values: Floats, barriers: Floats, default_times: Floats, firm_alive: bool = True
+    ) -> None:
+        self.t, self.horizon = t, float(times[-1])
+        self.times, self.values, self.default_times = times, values, default_times
+        self.barriers: Floats = np.broadcast_to(barriers, values.shape)
+        self.alive: Flags = default_times > t + DATE_TOLERANCE
+        self._firm_alive = firm_alive
+        for array in (times, values, default_times, self.alive):
+            array.flags.writeable = False
+
+    def survival(self, maturity: ArrayLike) -> Any:
+        """The share of the worlds alive at `t` that are still alive at `maturity`, a date or dates up to `horizon`.
+
+        It is 0 once the real firm has defaulted. If almost no world is alive, a `ValueError` says so.
+        """
+        dates = numbers("maturity", maturity)
+        if dates.size and not self.t - DATE_TOLERANCE <= dates.min() <= dates.max() <= self.horizon + DATE_TOLERANCE:
+            wrong = dates.min() if dates.min() < self.t - DATE_TOLERANCE else dates.max()
+            raise ValueError(
+                f"maturity must be a date from t = {self.t:.12g} to the worlds' horizon, {self.horizon:.12g}, "
+                f"got {wrong:.12g}"
+            )
+        shares = np.zeros(dates.shape)
+        if self._firm_alive:
+            living = self._living()
+            shares = (living.size - np.searchsorted(living, dates + DATE_TOLERANCE, side="right")) / living.size
+        return shares if np.ndim(shares) else float(shares)
+
+    def standard_error(self, maturity: ArrayLike) -> Any:
+        """The sampling error of `survival`: √(p(1 − p)/n), with n worlds alive at `t`."""
+        shares = self.survival(maturity)
+        return (shares * (1 - shares) / max(int(self.alive.sum()), 1)) ** 0.5
+
+    def _living(self) -> Floats:
+        living = np.sort(self.default_times[self.alive])
+        if living.size < _FEW and living.size <= _FEW_SHARE * len(self):
+            found = f"only {living.size} of" if living.size else "none of"
+            raise ValueError(
+                f"almost no world is still alive at t = {self.t:g}: {found} the {len(self):,} that fit the news, which "
+                "is too few to count. Raise count, or ask model.belief, which needs no living world"
+            )
+        return living
+
+    def __len__(self) -> int:
+        return self.default_times.size
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} worlds to {self.horizon:g}, of which {self.alive.sum():,} are alive at t={self.t:g}>"
+
+
+def draw_worlds(
+    sampler: Sampler, t: float, horizon: float, count: int, seed: int, steps_per_year: int, *, firm_alive: bool
+) -> Worlds:
+    """Check the arguments of `model.worlds`, and let the model's `sampler` draw the worlds, block by block."""
+    horizon = number("horizon", horizon, at_most=t + MAX_YEARS)
+    if horizon < t - DATE_TOLERANCE:
+        raise ValueError(f"horizon must be a date on or after t = {t:.12g}, got {horizon:.12g}")
+    count = whole_number("count", count, at_least=1, at_most=MAX_WORLDS)
+    seed = whole_number("seed", seed)
+    steps_per_year = whole_number("steps_per_year", steps_per_year, at_least=1, at_most=1_000_000)
+    times = _dates(sampler, t, horizon if horizon > t + DATE_TOLERANCE else t, steps_per_year)
+    if count * times.size > MAX_VALUES:
+        raise ValueError(
+            f"count={count:,} worlds on {times.size:,} dates make {count * times.size:,} values; the limit is "
+            f"{MAX_VALUES:,}. Lower count, horizon or steps_per_year, or take a scenario with fewer points"
+        )
+    shared = times.size - sampler.unseen(times).size
+    values, default_times = np.empty((times.size, count)), np.empty(count)
+    values[:shared] = sampler.watched.value_at(times[:shared])[:, None]
+    barriers = None
+    size = 2048 if times.size - shared <= 2_000 else 128  # a block bounds the memory
+    for block, first in enumerate(range(0, count, size)):
+        columns = slice(first, first + size)
+        drawn = sampler.draw(times, Dice(seed, block, min(size, count - first), steps_per_year))
+        if barriers is None:
+            barriers = drawn.barriers if drawn.barriers.shape[1] == 1 else np.empty((len(drawn.barriers), count))
+        if barriers.shape[1] > 1:
+            barriers[:, columns] = drawn.barriers
+        values[shared:, columns], default_times[columns] = drawn.values, drawn.default_times
+    assert barriers is not None
+    values[shared] = sampler.watched.values[-1]
+    default_times[default_times > times[-1] + DATE_TOLERANCE] = math.inf
+    return Worlds(t, times, values.T, barriers.T, default_times, firm_alive)
+
+
+def _dates(sampler: Sampler, t: float, horizon: float, steps_per_year: int) -> Floats:
+    """The watched points, the dates that matter, and the grid from where the worlds part."""
+    watched = sampler.watched.times
+    first, last = math.ceil(watched[-1] * steps_per_year), math.floor(horizon * steps_per_year)
+    if last - first > MAX_DATES:
+        raise ValueError(
+            f"horizon={horizon:g} with steps_per_year={steps_per_year:,} takes more steps than the limit "
+            f"of {MAX_DATES:,}"
+        )
+    times = watched
+    for dates in (np.array([t, horizon]), sampler.past.dates, sampler.dates(horizon)):
+        times = _joined(times, dates[dates <= horizon], DATE_TOLERANCE)
+    return _joined(times, np.arange(first, last + 1) / steps_per_year, NEAR_GRID)
+
+
+def _joined(times: Floats, dates: Floats, tolerance: float) -> Floats:
+    """`times`, and those of `dates` that are not within `tolerance` of one of them."""
+    new = np.searchsorted(times, dates - tolerance) == np.searchsorted(times, dates + tolerance, side="right")
+    return np.union1d(times, dates[new])
