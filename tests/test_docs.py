@@ -9,7 +9,11 @@ import infocredit as ic
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
-WITH_EXAMPLES = [ROOT / "README.md", ROOT / "docs/api.md", *ROOT.glob("docs/models/*.md")]
+WITH_EXAMPLES = [
+    ROOT / "README.md",
+    *(ROOT / "docs" / f"{name}.md" for name in ("api", "extending", "market", "worlds")),
+    *ROOT.glob("docs/models/*.md"),
+]
 
 
 def examples(page):
