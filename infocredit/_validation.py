@@ -85,15 +85,3 @@ def require_increasing(name: str, dates: Floats) -> None:
     wrong = np.flatnonzero(np.diff(dates) <= 0)
     if wrong.size:
         raise ValueError(f"{name} must be strictly increasing, got {dates[wrong[0]]:g} then {dates[wrong[0] + 1]:g}")
-
-
-def require_law(name: str, law: Any) -> None:
-    """Refuse anything but one frozen continuous scipy distribution with valid parameters."""
-    if not all(hasattr(law, needed) for needed in ("dist", "cdf", "pdf", "ppf", "support")):
-        raise TypeError(
-            f"{name} must be a frozen continuous scipy distribution such as stats.beta(2, 2), got {reprlib.repr(law)}"
-        )
-    with np.errstate(all="ignore"):
-        ends = np.asarray(law.support())
-    if ends.shape != (2,) or np.isnan(ends).any():
-        raise ValueError(f"{name} has parameters that scipy's {law.dist.name} does not allow: {law.args}, {law.kwds}")

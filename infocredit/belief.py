@@ -1,5 +1,7 @@
 """What one observer believes on one date."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -18,6 +20,11 @@ class Belief:
     """The law of default given what an observer has seen by the date `t`. Made by `model.belief`.
 
     Maturities are dates on the same clock as `t`. A number gives a float, and an array gives an array of its shape.
+    Prices follow from the survival curve as in Bielecki and Rutkowski, "Credit Risk: Modeling, Valuation and Hedging".
+
+    >>> belief = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70).belief(ic.Manager())
+    >>> belief.survival([1, 5]).round(4).tolist()
+    [0.8622, 0.5322]
     """
 
     def __init__(self, t: float, forecast: Forecast | None, atoms: tuple[float, ...] = ()) -> None:
@@ -36,7 +43,12 @@ class Belief:
         return self._forecast is not None
 
     def survival(self, maturity: ArrayLike) -> Any:
-        """P(τ > maturity | what is seen at t); 0 after default."""
+        """P(τ > maturity | what is seen at t), for one date or an array of them; 0 after default.
+
+        >>> belief = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70).belief(ic.Manager())
+        >>> round(belief.survival(5), 4)
+        0.5322
+        """
         return _as_given(np.exp(self._log_survival(self._maturities(maturity))))
 
     @cached_property
@@ -45,21 +57,40 @@ class Belief:
         return 0.0 if self._forecast is None else float(self._forecast.intensity()[0])
 
     def spread(self, maturity: ArrayLike, recovery: float = 0.0) -> Any:
-        """The yield spread of a zero-coupon bond whose `recovery` is paid at maturity; NaN after default."""
+        """The yield spread −ln(R + (1 − R) S)/(T − t) of a zero-coupon bond; NaN after default.
+
+        S is survival to the `maturity` T, and the `recovery` R is the share of face value paid at T after a default.
+
+        >>> belief = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70).belief(ic.Manager())
+        >>> belief.spread([0, 5]).round(4).tolist()
+        [0.0, 0.1261]
+        """
         dates, recovery = self._maturities(maturity), pricing.checked_recovery(recovery)
         if not self.alive:
             return _as_given(np.full(dates.shape, math.nan))
         return _as_given(pricing.spread(self._log_survival(dates), dates - self.t, recovery, lambda: self.intensity))
 
     def bond_price(self, maturity: ArrayLike, rate: Rate = 0.0, recovery: float = 0.0) -> Any:
-        """The price of that bond, for a face value of 1. `rate` is a number or a function from tenor to zero rate."""
+        """The price exp(−r(T − t))·(R + (1 − R) S) of a zero-coupon bond that promises 1 at the `maturity` T.
+
+        `rate` is a number or a function from tenor to zero rate. The `recovery` R is paid at T after a default.
+
+        >>> belief = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70).belief(ic.Manager())
+        >>> round(belief.bond_price(5, rate=0.05, recovery=0.4), 4)
+        0.5602
+        """
         dates, recovery = self._maturities(maturity), pricing.checked_recovery(recovery)
         return _as_given(pricing.bond_price(np.exp(self._log_survival(dates)), dates - self.t, rate, recovery))
 
     def cds_spread(self, maturity: ArrayLike, rate: Rate = 0.0, recovery: float = 0.4) -> Any:
-        """The par spread of a credit default swap from t; NaN after default.
+        """The par spread of a credit default swap from t to `maturity`; NaN after default.
 
-        The premium is paid quarterly; accrued premium and protection are paid at default.
+        The premium is paid quarterly. Accrued premium and the protection, 1 − `recovery`, are paid at default. Both
+        legs are discounted at `rate`: a number, or a function from tenor to zero rate.
+
+        >>> belief = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70).belief(ic.Manager())
+        >>> round(1e4 * belief.cds_spread(5, rate=0.05))
+        804
         """
         tenors, recovery = self._maturities(maturity) - self.t, pricing.checked_recovery(recovery)
         if self._forecast is None:
@@ -71,7 +102,14 @@ class Belief:
         return _as_given(spreads)
 
     def claim_price(self, payoff: Callable[[Any], Any], maturity: ArrayLike, rate: Rate = 0.0) -> Any:
-        """The price of `payoff(value at maturity)`, paid if the firm is then alive. For geometric Brownian models."""
+        """The price of `payoff(value at maturity)`, paid if the firm is then alive, and discounted at `rate`.
+
+        For geometric Brownian models. With a known barrier this is a down-and-out option:
+
+        >>> belief = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70).belief(ic.Manager())
+        >>> round(belief.claim_price(lambda value: max(value - 90, 0), maturity=2, rate=0.05), 4)
+        23.4671
+        """
         dates = self._maturities(maturity)
         if not callable(payoff):
             raise TypeError(f"payoff must be a function of the final value, got {payoff!r}")
@@ -84,7 +122,7 @@ class Belief:
         return _as_given(pricing.discount(rate, dates - self.t) * expected)
 
     def standard_error(self, maturity: ArrayLike) -> Any:
-        """The standard error of `survival` where it is simulated, and otherwise 0."""
+        """The standard error of `survival` to `maturity` where it is simulated, and otherwise 0."""
         dates = self._maturities(maturity)
         if self._forecast is None or not dates.size:
             return _as_given(np.zeros(dates.shape))

@@ -1,5 +1,7 @@
 """One history of a firm."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any, overload
@@ -24,7 +26,14 @@ class Scenario:
     barrier
         The default barrier on the same dates, or one number for all. A switching barrier is a right-continuous step.
     default_time
-        The date of default, for a history whose barrier is not given. `simulate` sets it, to inf if there is none.
+        The date of a default that the path does not show: at a barrier that is not given, or a sudden one.
+        `simulate` sets it for any default, and to inf if there is none.
+
+    Examples
+    --------
+    >>> history = ic.Scenario([0, 1, 2], [100, 80, 90], barrier=70)
+    >>> float(history.value_at(0.5)), history.running_minimum().tolist()
+    (90.0, [100.0, 80.0, 80.0])
     """
 
     times: Floats
@@ -63,7 +72,7 @@ class Scenario:
     @overload
     def value_at(self, t: Floats) -> Floats: ...
     def value_at(self, t: Any) -> Any:
-        """The value on any date or dates of the scenario."""
+        """The value on any date or dates `t` of the scenario."""
         return np.interp(self._dates("t", t), self.times, self.values)
 
     @overload
@@ -71,7 +80,7 @@ class Scenario:
     @overload
     def barrier_at(self, t: Floats) -> Floats: ...
     def barrier_at(self, t: Any) -> Any:
-        """The barrier on any date or dates of the scenario, read as a right-continuous step."""
+        """The barrier on any date or dates `t` of the scenario, read as a right-continuous step."""
         if self.barrier is None:
             raise ValueError("the scenario has no barrier: build it with Scenario(times, values, barrier=...)")
         return self.barrier[latest_index(self.times, self._dates("t", t))]

@@ -7,6 +7,8 @@ from scipy import stats
 import infocredit as ic
 
 REPORTS = ic.DInvestor(every=0.25)
+LATE_REPORTS = ic.DInvestor([0.25, 0.5, 0.75], lag=[0.45, 0.05, 0.05])
+NOISY = ic.Noisy([0.25, 0.5, 0.75], 0.1)
 LATE = ic.Delayed(0.3)
 WATCHERS = [ic.Manager(), ic.CInvestor(), REPORTS, LATE]
 ASSETS = {"value": 100, "drift": 0.05, "volatility": 0.4}
@@ -15,7 +17,9 @@ MOVING = {"value": 0.45, "value_volatility": 0.3, "barrier_volatility": 0.3}
 
 FIRMS = {
     "merton": (ic.Merton(**ASSETS, debt=85, maturity=0.9), WATCHERS),
-    "black-cox": (ic.BlackCox(**ASSETS, barrier=70), [*WATCHERS, ic.SignOnly(), ic.Noisy([0.25, 0.5, 0.75], 0.1)]),
+    "black-cox": (ic.BlackCox(**ASSETS, barrier=70), [*WATCHERS, ic.SignOnly(), NOISY]),
+    "growing": (ic.BlackCox(**ASSETS, barrier=65, barrier_growth=0.15), [ic.Manager(), LATE_REPORTS, NOISY]),
+    "sudden": (ic.SuddenDefault(firm=ic.BlackCox(**ASSETS, barrier=60), rate=0.25), [ic.Manager(), REPORTS]),
     "hidden": (ic.RandomBarrier(**ASSETS, laws=[stats.beta(4, 2, scale=100)]), [*WATCHERS, ic.SignOnly()]),
     "switching": (
         ic.RandomBarrier(
@@ -34,9 +38,10 @@ PAIRS = {
     for observer in observers
 }
 
-#: Dearer kinds of moving barrier, for the tests of peeking and of calibration.
+#: Dearer variants, for the tests of peeking and of calibration.
 _JUMPS = ic.Jumps(rate=0.8, size=stats.expon(scale=0.15), ramp=0.1, particles=512)
 ALL_PAIRS = PAIRS | {
+    "hidden-late-DInvestor": (FIRMS["hidden"][0], LATE_REPORTS),
     "moving-jumps-DInvestor": (ic.MovingBarrier(**MOVING, jumps=_JUMPS), REPORTS),
     "moving-curved-DInvestor": (ic.MovingBarrier(**MOVING, trend=lambda t: 0.05 * t**2), REPORTS),
 }

@@ -10,7 +10,6 @@ from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.models.base import Model, require_start
 from infocredit.numerics.paths import first_passage
 from infocredit.numerics.random_streams import random_stream
-from infocredit.observers import Observer
 from infocredit.scenario import Scenario
 
 _STEPS, _MINIMA, _MAXIMA, _EXTRA_DATES, BARRIER_STREAM = range(5)
@@ -43,8 +42,6 @@ class GeometricModel(Model):
         if scenario.values.min() <= 0:
             raise ValueError(f"scenario values must be positive for {type(self).__name__}, got {scenario.values.min()}")
 
-    _surprise = Model._compensator_from_intensity
-
     def _draw_path(
         self, grid: Floats, seed: int, resets: Sequence[float] = (), log_drift: float | None = None
     ) -> tuple[Floats, Floats]:
@@ -71,11 +68,6 @@ class GeometricModel(Model):
         times, logs = _with_what_bridges_do(times, logs, self.volatility, uniforms, resets)
         # Centuries of drift would leave the range of floats.
         return times, self.value * np.exp(np.clip(logs, -500.0, 500.0))
-
-
-def sees_the_present(observer: Observer) -> bool:
-    """Whether the observer knows today's value of the assets on every date."""
-    return observer.sees_present
 
 
 def scenario_with_default(times: Floats, values: Floats, barrier: Floats | float) -> Scenario:

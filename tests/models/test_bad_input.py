@@ -33,6 +33,17 @@ MISTAKES = {
     "theta must be at least 1": lambda: ic.Gumbel(0.5),
     "theta must be at most 100": lambda: ic.Clayton(101),
     "lag must be at least 0": lambda: ic.Delayed(-1),
+    "lag must be one number with every": lambda: ic.DInvestor(every=1, lag=[0.1, 0.2]),
+    "one for each of the 3 dates, got 2": lambda: ic.DInvestor([1, 2, 3], lag=[0.1, 0.2]),
+    "lag must be at least 0, got -0.1": lambda: ic.DInvestor([1, 2], lag=[0.1, -0.1]),
+    "a belief at t=1 needs a scenario": lambda: MODEL.belief(ic.Manager(), t=1),
+    "needs its date t": lambda: MODEL.belief(ic.Manager(), PATH),
+    "SignOnly needs barrier_growth=0": lambda: MODEL.replace(barrier_growth=0.1).belief(ic.SignOnly()),
+    "firm must be a model of one firm": lambda: ic.SuddenDefault(firm=ic.BlackCox, rate=0.1),
+    "rate must be at least 0": lambda: ic.SuddenDefault(firm=MODEL, rate=-0.1),
+    "Are equity and debt in the same unit": lambda: ic.Merton.from_equity(
+        equity=3, equity_volatility=0.3, debt=1e10, maturity=1, rate=0
+    ),
     "either dates or every, got both": lambda: ic.DInvestor([1], every=1),
     "reports must have one entry for each": lambda: ic.Noisy([1, 2], 0.1, reports=[90]),
     "times must be strictly increasing": lambda: ic.Scenario([0, 2, 1], [1, 1, 1]),

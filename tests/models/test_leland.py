@@ -37,8 +37,9 @@ def test_the_papers_barrier_is_65():
     assert TABLE_1.wild_card == 0
 
 
-def test_lelands_1994_firm_is_the_limit_of_no_payout():
-    firm = TABLE_1.replace(volatility=0.2, rate=0.06, drift=0.06 - 1e-8, payout=1e-8, tax=0.35, coupon=5)
+@pytest.mark.parametrize("payout", [0, 1e-8])
+def test_lelands_1994_firm_has_no_payout(payout):
+    firm = TABLE_1.replace(volatility=0.2, rate=0.06, drift=0.06 - payout, payout=payout, tax=0.35, coupon=5)
     assert firm.barrier == pytest.approx(40.625, abs=1e-4)
     assert firm.equity(100) == pytest.approx(46.74, abs=0.005)
 

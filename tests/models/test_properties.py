@@ -52,6 +52,10 @@ def build(pair, draw, unit=1.0):
             model = ic.Merton(**assets, debt=level, maturity=0.9)
         case "black-cox":
             model = ic.BlackCox(**assets, barrier=level)
+        case "growing":
+            model = ic.BlackCox(**assets, barrier=level, barrier_growth=(-1) ** draw.seed * draw.theta / 100)
+        case "sudden":
+            model = ic.SuddenDefault(firm=ic.BlackCox(**assets, barrier=level), rate=draw.theta / 50)
         case "hidden":
             model = ic.RandomBarrier(**assets, laws=[stats.lognorm(1 / draw.theta, scale=level)])
         case "switching":
@@ -64,6 +68,8 @@ def build(pair, draw, unit=1.0):
                 "rate": max(draw.drift, 0) + 0.05,
                 "payout": 0.05,
             }
+            if draw.drift > 0.05 and draw.seed % 3 == 0:
+                terms |= {"rate": draw.drift, "payout": 0}
             model = ic.Leland(**assets, **terms, equity_lag=0.1 * (draw.seed % 2))
         case "cash":
             model = ic.CashBalance(grace=1 / draw.theta, volatility=draw.volatility * unit)

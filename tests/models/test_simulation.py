@@ -55,7 +55,8 @@ def test_a_seed_gives_one_history_that_starts_alive_and_whose_default_the_model_
         scenario = model.simulate(1.5, seed, 30)
         np.testing.assert_array_equal(scenario.values, model.simulate(1.5, seed, 30).values)
         assert scenario.default_time > 0
-        rebuilt = ic.Scenario(scenario.times, scenario.values, scenario.barrier)
+        stated = scenario.default_time if name == "sudden" else None  # which no path shows
+        rebuilt = ic.Scenario(scenario.times, scenario.values, scenario.barrier, stated)
         assert model.default_time(rebuilt) == pytest.approx(scenario.default_time, abs=1e-9)
 
 

@@ -1,4 +1,4 @@
-"""The cash balance model (Çetin, Jarrow, Protter and Yildirim, "Modeling Credit Risk with Partial Information")."""
+"""A firm that fails after a long overdraft. `forecast` holds the beliefs, and `from_zero` their numerics."""
 
 from __future__ import annotations
 
@@ -46,6 +46,8 @@ class CashBalance(Model):
 
     Default comes when the deficit of that date has doubled. With Y = X before τ_α and 2X(τ_α) − X after it, default
     ends Y's first negative spell that is longer than `grace`. `Manager` sees the cash, and `SignOnly` the sign of Y.
+    In distress the market's intensity is 1/(2·age), for the age of that spell. After Çetin, Jarrow, Protter and
+    Yildirim, "Modeling Credit Risk with Partial Information".
 
     Parameters
     ----------
@@ -53,6 +55,12 @@ class CashBalance(Model):
         The years that an overdraft is tolerated: the paper's α²/2.
     volatility
         Of the cash, in money for each √year. It sets the unit of money, and changes no default time.
+
+    Examples
+    --------
+    >>> overdrawn = ic.Scenario([0, 0.25, 1], [0, -0.5, -0.5])
+    >>> ic.CashBalance(grace=0.25).belief(ic.SignOnly(), overdrawn, t=1).intensity
+    0.5
     """
 
     grace: float
