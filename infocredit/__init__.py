@@ -13,6 +13,7 @@ from infocredit.copulas import Clayton, Gumbel
 from infocredit.market import Quotes, bootstrap, estimate_assets, fit, read_prices, read_quotes
 from infocredit.models.black_cox import BlackCox
 from infocredit.models.cash_balance import CashBalance
+from infocredit.models.custom import CustomGeometricModel, CustomModel
 from infocredit.models.industry import Industry
 from infocredit.models.leland import Leland
 from infocredit.models.merton import Merton
@@ -33,6 +34,8 @@ __all__ = [
     "CInvestor",
     "CashBalance",
     "Clayton",
+    "CustomGeometricModel",
+    "CustomModel",
     "DInvestor",
     "Delayed",
     "Gumbel",

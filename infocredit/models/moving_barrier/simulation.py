@@ -9,6 +9,7 @@ from infocredit import brownian
 from infocredit._validation import Floats
 from infocredit.models.moving_barrier.gap import Gap
 from infocredit.models.moving_barrier.jumps import Jumps, ScenarioWithJumps
+from infocredit.numerics.paths import first_touch_share
 from infocredit.numerics.random_streams import random_stream
 from infocredit.scenario import Scenario
 
@@ -86,7 +87,6 @@ def _first_touch(times: Floats, gaps: Floats, seed: int) -> float:
     if not touches.any():
         return math.inf
     step = int(touches.argmax())
-    start, end, span = max(gaps[step], 1e-30), abs(gaps[step + 1]), spans[step]
-    # The odds s/(span − s) of a bridge's first touch at s are inverse Gaussian.
-    odds = random_stream(seed, _WHEN).wald(start / max(end, 1e-6 * start), start**2 / span)
-    return float(times[step] + span * odds / (1 + odds))
+    span, when = spans[step], random_stream(seed, _WHEN)
+    start, end = max(gaps[step], 1e-30) / np.sqrt(span), gaps[step + 1] / np.sqrt(span)
+    return float(times[step] + span * first_touch_share(start, end, when.standard_normal(), when.random()))
