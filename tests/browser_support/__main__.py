@@ -1,6 +1,6 @@
 """Screenshot a notebook, or a widget, as the course's own server shows it.
 
-python -m tests.browser_support lessons/01_five_observers.ipynb --full
+python -m tests.browser_support lessons/01_five_observers.ipynb --full --steps
 python -m tests.browser_support "CompareWidget()" --views wide narrow dark
 """
 
@@ -14,6 +14,7 @@ from pathlib import Path
 
 from . import chromium, lab_server, open_lab, open_voila, voila_server, write_notebook
 from .notebooks import with_imports
+from .steps import contact_sheets
 
 VIEWS = {"wide": {}, "narrow": {"width": 390, "height": 1400}, "dark": {"dark": True}}
 
@@ -29,6 +30,7 @@ def parse_arguments():
     parser.add_argument("--dark", action="store_true")
     parser.add_argument("--views", nargs="+", choices=VIEWS, help="several views from one server")
     parser.add_argument("--full", action="store_true", help="the whole page, cut into slices")
+    parser.add_argument("--steps", action="store_true", help="then press Next through every figure: contact sheets")
     parser.add_argument("--lab", action="store_true", help="in JupyterLab, not Voilà")
     parser.add_argument("--move", action="append", default=[], metavar="LABEL", help="first move this slider")
     parser.add_argument("--click", action="append", default=[], metavar="TEXT", help="first click on this text")
@@ -59,6 +61,8 @@ def photograph(view, stem, args):
     for label in args.move:
         view.move_slider(label)
     print(*(view.slices(stem) if args.full else [view.screenshot(f"{stem}.png")]), sep="\n")
+    if args.steps:
+        print(*contact_sheets(view, stem), sep="\n")
     faults = {
         "error boxes": view.errors(),
         "raw LaTeX": view.raw_latex(),

@@ -24,13 +24,7 @@ _RAW_LATEX = r"""root => {
   }
   return found;
 }"""
-# Voilà gives a cell an output area once it has run, and fills the area once its widget has arrived.
-_EVERY_CELL_SHOWN = """() => [...document.querySelectorAll('[cell-index]')].every(cell => {
-  const areas = [...cell.querySelectorAll('.jp-Cell-outputArea')];
-  const silent = cell.querySelector('.jp-mod-noOutputs, .jp-MarkdownCell') || !cell.querySelector('.jp-CodeCell');
-  return areas.length > 0 && (silent || areas.every(area => area.querySelector('.jp-OutputArea-output')));
-})"""
-_TEXT_TYPESET = f"() => ![...document.querySelectorAll('.jp-MarkdownOutput')].flatMap({_RAW_LATEX}).length"
+_TEXT_TYPESET = f"() => ![...document.querySelectorAll('.jp-RenderedMarkdown')].flatMap({_RAW_LATEX}).length"
 _QUIET = """([root, quiet, longest]) => new Promise(done => {
   const finish = () => { observer.disconnect(); done(); };
   let timer = setTimeout(finish, quiet);
@@ -61,9 +55,8 @@ class NotebookPage:
 
     def wait_for_voila(self):
         """Wait until every cell has run and every widget is drawn."""
-        self.page.wait_for_selector("#rendered_cells", state="visible")
-        self.page.wait_for_function(_EVERY_CELL_SHOWN)
-        with contextlib.suppress(Error):  # maths below the window comes last; `raw_latex` names any that never does
+        self.page.wait_for_selector("#rendered_cells:not([aria-busy])", state="visible")
+        with contextlib.suppress(Error):  # `raw_latex` names any maths that is never typeset
             self.page.wait_for_function(_TEXT_TYPESET, polling=200, timeout=30_000)
         self._wait_for_outputs()
 

@@ -2,6 +2,7 @@
 
 import html
 import re
+import zlib
 from collections.abc import Sequence
 
 import ipywidgets
@@ -70,9 +71,10 @@ class Question(ipywidgets.HTMLMath):
     def to_html(self) -> str:
         """The question with its answer folded, for any page that typesets maths. It needs no kernel or script."""
         options = "".join(_option(*pair, right=index == self.answer) for index, pair in enumerate(self.options))
+        key = zlib.crc32(repr([self.prompt, *(text for text, _ in self.options)]).encode())  # for a kept answer
         # The form keeps each view's radio buttons apart.
         return (
-            f'<style>{_STYLE}</style><form class="ic-question" method="dialog">'
+            f'<style>{_STYLE}</style><form class="ic-question" method="dialog" data-key="{key:08x}">'
             f'<div class="ic-kicker">Predict first</div><div class="ic-prompt">{_markup(self.prompt)}</div>'
             f'<div role="radiogroup" aria-label="Your prediction">{options}</div>'
             '<div class="ic-nudge">Choose one to go on.</div>'
