@@ -19,8 +19,10 @@ from infocredit.forecast import Forecast, JoinedForecast
 from infocredit.forecasts.alive_given_news import no_formula
 from infocredit.numerics.paths import spells
 from infocredit.observers import News, Observer, orderly_stand_ins
+from infocredit.redrawing.samplers import Sampler
 from infocredit.scenario import Scenario
 from infocredit.timeline import Timeline
+from infocredit.worlds import Worlds, draw_worlds
 
 MAX_STEPS = 250_000
 
@@ -111,6 +113,34 @@ class Model(Immutable, ABC):
             lambda stopped: self._compensator(observer, scenario, stopped, default_time),
             partial(self._alive_given_news, observer, scenario),
         )
+
+    def worlds(
+        self,
+        observer: Observer,
+        scenario: Scenario,
+        t: float,
+        horizon: float,
+        count: int = 100,
+        seed: int = 0,
+        steps_per_year: int = 50,
+    ) -> Worlds:
+        """Draw `count` equally likely histories that fit the news of `observer` on the date `t` of `scenario`.
+
+        They include those that are already dead, and run to `horizon`, which may lie past the scenario's end. Their
+        unseen parts have `steps_per_year` points a year, and default is exact in between. One `seed` is one set of
+        random numbers, so another date or parameter bends the worlds, and a higher `count` adds to them.
+
+        >>> firm = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
+        >>> worlds = firm.worlds(ic.Manager(), ic.Scenario([0, 1], [100, 80]), t=1, horizon=3, count=60)
+        >>> len(worlds.values), int(worlds.alive.sum())
+        (60, 60)
+        """
+        default_time = self.default_time(scenario)
+        self._check_observer(observer, scenario)
+        date = scenario._date("t", t)
+        sampler = self._own_sampler(observer, scenario, date)
+        alive = date < default_time - DATE_TOLERANCE
+        return draw_worlds(sampler, date, horizon, count, seed, steps_per_year, firm_alive=alive)
 
     def default_time(self, scenario: Scenario) -> float:
         """The date on which this firm defaults in `scenario`; inf if it does not.
@@ -210,6 +240,21 @@ class Model(Immutable, ABC):
     def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         """Z = P(τ > t | the news alone) on increasing dates, which may lie after default."""
         raise no_formula(self, observer)
+
+    def _sampler(self, observer: Observer, scenario: Scenario, t: float) -> Sampler:
+        """What draws the possible worlds of `observer` on the date `t`."""
+        raise NotImplementedError
+
+    def _own_sampler(self, observer: Observer, scenario: Scenario, t: float) -> Sampler:
+        """Refuse a firm that has no sampler, or has inherited one but moves or dies in a way of its own."""
+        rules = {"_simulate", "simulate", "_default_time", "default_time", "_forecast", "_sampler"}
+        author = next(kind for kind in type(self).__mro__ if rules & vars(kind).keys())
+        if author is Model or "_sampler" not in vars(author):
+            raise NotImplementedError(
+                f"{type(self).__name__} has no possible worlds: they need the law of its path given the news, and of "
+                "its default between two dates, which only the package's own models state. Its beliefs need neither"
+            )
+        return self._sampler(observer, scenario, t)
 
     def _compensator_from_intensity(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         """The integral of the intensity and the jumps on the atoms: all there is for one whom default surprises."""

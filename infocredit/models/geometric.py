@@ -10,6 +10,7 @@ from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.models.base import Model, require_start
 from infocredit.numerics.paths import first_passage
 from infocredit.numerics.random_streams import random_stream
+from infocredit.redrawing.pasts import Motion
 from infocredit.scenario import Scenario
 
 _STEPS, _MINIMA, _MAXIMA, _EXTRA_DATES, BARRIER_STREAM = range(5)
@@ -33,6 +34,10 @@ class GeometricModel(Model):
     def _log_drift(self) -> float:
         """m = μ − σ²/2, the drift of ln X."""
         return self.drift - self.volatility**2 / 2
+
+    @property
+    def _motion(self) -> Motion:
+        return Motion(self.value, self._log_drift / self.volatility, self.volatility)
 
     def _first_day(self) -> Scenario:
         return Scenario([0.0], [self.value])

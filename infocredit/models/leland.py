@@ -17,11 +17,13 @@ from infocredit.brownian import Numbers
 from infocredit.forecast import Forecast
 from infocredit.forecasts.alive_given_news import with_known_barrier
 from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.forecasts.news import past_of
 from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default
 from infocredit.numerics.overflow import MAX_EXPONENT
 from infocredit.numerics.paths import first_passage
 from infocredit.observers import Delayed, Manager, Observer
+from infocredit.redrawing.samplers import FirstPassage, Sampler
 from infocredit.scenario import Scenario
 
 
@@ -243,6 +245,10 @@ class Leland(GeometricModel):
         passage = first_passage(scenario.times, scenario.values, self.barrier)
         barrier_at = partial(np.full_like, fill_value=self.barrier)
         return with_known_barrier(watcher, scenario, watched, barrier_at, self._log_drift, self.volatility, passage)
+
+    def _sampler(self, observer: Observer, scenario: Scenario, t: float) -> Sampler:
+        past = past_of(Delayed(self._lag_of(observer)), self._motion, scenario, t)
+        return FirstPassage(self._motion, past, self.barrier, delay=self.equity_lag)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if not self._has_intensity(observer):

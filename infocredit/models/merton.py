@@ -14,11 +14,13 @@ from infocredit import brownian, compensators, pricing
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number
 from infocredit.forecast import Forecast
 from infocredit.forecasts.alive_given_news import with_one_debt
+from infocredit.forecasts.news import past_of
 from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel
 from infocredit.numerics.overflow import capped_exp
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer
 from infocredit.pricing import Rate
+from infocredit.redrawing.samplers import DebtDue, Sampler
 from infocredit.scenario import Scenario
 
 
@@ -160,6 +162,10 @@ class Merton(GeometricModel):
 
     def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         return with_one_debt(observer, scenario, times, self.debt, self.maturity, self._log_drift, self.volatility)
+
+    def _sampler(self, observer: Observer, scenario: Scenario, t: float) -> Sampler:
+        past = past_of(observer, self._motion, scenario, t)
+        return DebtDue(self._motion, past, self.debt, self.maturity)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if observer.sees_present:

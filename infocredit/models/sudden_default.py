@@ -13,6 +13,7 @@ from infocredit.forecast import Forecast, Hidden, Payoff
 from infocredit.models.base import Model
 from infocredit.numerics.random_streams import random_stream
 from infocredit.observers import Observer
+from infocredit.redrawing.samplers import Sampler, SuddenDeath
 from infocredit.scenario import Scenario
 
 _CLOCK_STREAM = 7_000  # none that a firm uses, so that its own history stays as it is
@@ -106,6 +107,9 @@ class SuddenDefault(Model):
     def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         # The clock is no part of the news: it shows only through default.
         return self.firm._alive_given_news(observer, scenario, times) * np.exp(-self.rate * times)
+
+    def _sampler(self, observer: Observer, scenario: Scenario, t: float) -> Sampler:
+        return SuddenDeath.of(self.firm._own_sampler(observer, scenario, t), self.rate)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         # The firm's compensator may jump at a default that was seen coming, and a sudden one was not.

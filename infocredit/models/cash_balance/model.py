@@ -16,7 +16,9 @@ from infocredit.models.base import Model, require_start
 from infocredit.models.cash_balance.distress import Reflected, reflect
 from infocredit.models.cash_balance.forecast import ManagerForecast, MarketForecast, SpellForecast
 from infocredit.models.cash_balance.simulation import draw_cash
+from infocredit.models.cash_balance.worlds import cash_sampler
 from infocredit.observers import Manager, News, Observer, SignOnly
+from infocredit.redrawing.samplers import Sampler
 from infocredit.scenario import Scenario
 
 
@@ -126,6 +128,9 @@ class CashBalance(Model):
     def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         # Even the sign shows when a spell has lasted too long, so default is part of the news.
         return until(self._default_time(scenario), times)
+
+    def _sampler(self, observer: Observer, scenario: Scenario, t: float) -> Sampler:
+        return cash_sampler(self.grace, self.volatility, self._reflected(scenario), observer, t)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         """For the market, ∫ dt/(2·age) from τ_α, which is ½ ln(age/grace)."""
