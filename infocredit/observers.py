@@ -233,7 +233,7 @@ class DInvestor(Observer):
                 f"every={self.every:g} gives {horizon / self.every:,.0f} reports in {horizon:g} years; "
                 f"the limit is {MAX_REPORTS:,}"
             )
-        return _until(self.every * np.arange(1, math.floor(horizon / self.every) + 2), horizon)
+        return _until(self.every * np.arange(1.0, math.floor(horizon / self.every) + 2), horizon)
 
     def read_on(self, dates: ArrayLike) -> Floats:
         """The date on which the report of each of `dates` is read."""

@@ -100,7 +100,8 @@ class CustomModel(Model):
 
     @property
     def _barrier(self) -> float | None:
-        barrier = getattr(self, "barrier", None)
+        """The field `barrier`, unless the model's own `find_default` gives it another meaning."""
+        barrier = None if self._replaces("find_default") else getattr(self, "barrier", None)
         return None if barrier is None else number("barrier", barrier, below=self.value)
 
     @property

@@ -1,4 +1,7 @@
-"""Owners who choose when to default, on late news. The paper's V, m and l are our value, equity lag d and lag ℓ."""
+"""Owners who choose when to default, on late news.
+
+The paper's V, m and l are our value, equity lag d and lag ℓ. The beliefs are in `forecasts.late_passage`.
+"""
 
 from __future__ import annotations
 
@@ -17,10 +20,10 @@ from infocredit.brownian import Numbers
 from infocredit.forecast import Forecast
 from infocredit.forecasts.alive_given_news import with_known_barrier
 from infocredit.forecasts.known_barrier import KnownBarrierForecast, log_gaps
+from infocredit.forecasts.late_passage import LatePassageForecast
 from infocredit.forecasts.news import past_of
-from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel, scenario_with_default
-from infocredit.numerics.overflow import MAX_EXPONENT
+from infocredit.numerics.overflow import capped_exp
 from infocredit.numerics.paths import first_passage
 from infocredit.observers import Delayed, Manager, Observer
 from infocredit.redrawing.samplers import FirstPassage, Sampler
@@ -194,7 +197,7 @@ class Leland(GeometricModel):
         deviation = np.maximum(volatility * np.sqrt(lag), 1e-100)
         log_forward = brownian.safe_log(self._salvage) + height + self.drift * lag
         z = (log_forward - math.log(self.debt_ratio)) / deviation + deviation / 2
-        return np.exp(np.minimum(log_forward + log_ndtr(z), 700.0)), self.debt_ratio * ndtr(z - deviation)
+        return capped_exp(log_forward + log_ndtr(z)), self.debt_ratio * ndtr(z - deviation)
 
     def _policy(self, lag: Numbers, volatility: Numbers) -> Policy:
         """Value matching and smooth pasting give W = gc/(k − K + gQ), with g = γ/(γ − 1)."""
@@ -234,7 +237,7 @@ class Leland(GeometricModel):
         passage = KnownBarrierForecast(self._log_drift, self.volatility, self.barrier, watched, seen, gaps)
         if self.equity_lag <= DATE_TOLERANCE:
             return passage
-        return _LateForecast(
+        return LatePassageForecast(
             self._log_drift, self.volatility, self.barrier, times, seen, gaps, passage, self.equity_lag
         )
 
@@ -254,39 +257,3 @@ class Leland(GeometricModel):
         if not self._has_intensity(observer):
             return compensators.jump_at(default_time, 1.0, times)
         return self._compensator_from_intensity(observer, scenario, times)
-
-
-@dataclass(frozen=True)
-class _LateForecast(ValueForecast):
-    """Default is a first `passage`, `delay` years on: survival is Ψ((T − d − u)⁺, a)/Ψ((t − d − u)⁺, a)."""
-
-    passage: KnownBarrierForecast
-    delay: float
-
-    def log_survival(self, maturities: Floats) -> Floats:
-        return self.passage.log_survival(maturities - self.delay)
-
-    def intensity(self) -> Floats:
-        return self.passage.intensity()
-
-    def density(self, heights: Floats, date: float) -> Floats:
-        watched, free = self._spans(date)
-        gap, span = self.gaps[0], watched + free
-        log_free = brownian.log_normal_density(heights, gap + self.log_drift * span, self.volatility * math.sqrt(span))
-        # A bridge to the height z is a time-changed Brownian motion with drift z/span, so Ψ says if it stays positive.
-        log_clear = brownian.log_survival(watched * span / free, gap, heights / span, self.volatility)
-        return np.exp(log_free + log_clear - self.passage.log_survival_so_far[0])
-
-    def height_range(self, date: float, reach: float) -> tuple[float, float]:
-        """A survivor may be below the barrier, since the owners have yet to see it."""
-        low, high = self.passage.height_range(date - self.delay, reach)
-        free = self._spans(date)[1]
-        shift, width = self.log_drift * free, reach * self.volatility * math.sqrt(free)
-        return max(low + shift - width, -MAX_EXPONENT / 2), min(high + shift + width, MAX_EXPONENT / 2)
-
-    def steep_heights(self, date: float, width: float) -> Floats:
-        return self.log_drift * self.delay + self.volatility * self.delay**0.5 * np.arange(-6.0, 7.0, 2.0)
-
-    def _spans(self, date: float) -> tuple[float, float]:
-        """From the last sight to `date`: the years in which a passage would by then be fatal, and the rest."""
-        return max(date - self.delay - float(self.seen[0]), 0.0), min(self.delay, date)

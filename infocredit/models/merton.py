@@ -1,4 +1,7 @@
-"""Merton's firm, which can default on one date only, and whose equity is a call on its assets."""
+"""Merton's firm, which can default on one date only, and whose equity is a call on its assets.
+
+The beliefs are in `forecasts.debt_due`, and the solver behind `from_equity` in `numerics.implied_assets`.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +13,14 @@ from typing import Self
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from infocredit import brownian, compensators, pricing
+from infocredit import compensators, pricing
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number
 from infocredit.forecast import Forecast
 from infocredit.forecasts.alive_given_news import with_one_debt
+from infocredit.forecasts.debt_due import DebtDueForecast
 from infocredit.forecasts.news import past_of
-from infocredit.forecasts.value_law import ValueForecast
 from infocredit.models.geometric import GeometricModel
-from infocredit.numerics.overflow import capped_exp
+from infocredit.numerics.implied_assets import solve_call
 from infocredit.observers import CInvestor, Delayed, DInvestor, Manager, Observer
 from infocredit.pricing import Rate
 from infocredit.redrawing.samplers import DebtDue, Sampler
@@ -120,7 +123,7 @@ class Merton(GeometricModel):
         maturity = number("maturity", maturity, at_least=1e-6, at_most=MAX_YEARS)
         zero_rate, root = _zero_rate(rate, maturity), math.sqrt(maturity)
         log_equity = math.log(equity) - math.log(debt) + zero_rate * maturity
-        elasticity, d1 = _solve_call(log_equity, equity_volatility * root)
+        elasticity, d1 = solve_call(log_equity, equity_volatility * root)
         if not equity_volatility / elasticity >= 1e-6:
             raise ValueError(
                 f"equity={equity:g} with equity_volatility={equity_volatility:g} is too small beside debt={debt:g}: "
@@ -158,7 +161,7 @@ class Merton(GeometricModel):
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
         seen = observer.last_seen(times)
         gaps = np.log(scenario.value_at(seen) / self.debt)
-        return _MertonForecast(self._log_drift, self.volatility, self.debt, times, seen, gaps, self.maturity)
+        return DebtDueForecast(self._log_drift, self.volatility, self.debt, times, seen, gaps, self.maturity)
 
     def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         return with_one_debt(observer, scenario, times, self.debt, self.maturity, self._log_drift, self.volatility)
@@ -175,75 +178,3 @@ class Merton(GeometricModel):
 
 def _zero_rate(rate: Rate, maturity: float) -> float:
     return float(pricing.zero_rates(rate, np.array([maturity]))[0])
-
-
-def _solve_call(log_equity: float, equity_deviation: float) -> tuple[float, float]:
-    """The equity's elasticity σ_E/σ = X₀Φ(d₁)/E, and d₁, given ln(E/D·exp(−rM)) and σ_E√M.
-
-    The call's formula makes the elasticity 1 + D·exp(−rM)Φ(d₂)/E. So d₂ fixes σ and X₀, and must then equal the d₂
-    that they give: one equation in one unknown.
-    """
-    from scipy.optimize import brentq  # slow to import, and seldom needed
-
-    def implied(d2: float) -> tuple[float, float]:
-        log_elasticity = float(np.logaddexp(0.0, log_ndtr(d2) - log_equity))
-        return log_elasticity, equity_deviation * math.exp(-log_elasticity)
-
-    def mismatch(d2: float) -> float:
-        deviation = implied(d2)[1]
-        log_cover = np.logaddexp(log_equity, log_ndtr(d2)) - log_ndtr(d2 + deviation)
-        return float(log_cover - deviation * (d2 + deviation / 2))
-
-    reach = 1.0
-    while not mismatch(-reach) > 0 > mismatch(reach):
-        reach *= 2
-        if reach > 1e12:
-            return math.inf, math.nan
-    d2 = brentq(mismatch, -reach, reach, xtol=1e-14, maxiter=500)
-    log_elasticity, deviation = implied(d2)
-    return float(capped_exp(log_elasticity)), d2 + deviation
-
-
-@dataclass(frozen=True)
-class _MertonForecast(ValueForecast):
-    """Heights are above the debt, which is `due` on one date."""
-
-    due: float
-
-    def log_survival(self, maturities: Floats) -> Floats:
-        due = self.due - DATE_TOLERANCE
-        return np.where((self.times[:, None] < due) & (maturities >= due), self._log_repayment()[:, None], 0.0)
-
-    def intensity(self) -> Floats:
-        return np.zeros(self.times.size)
-
-    def density(self, heights: Floats, date: float) -> Floats:
-        start, span, to_due = self.gaps[0], date - self.seen[0], self.due - self.seen[0]
-        log_density = brownian.log_normal_density(heights, start + self.log_drift * span, self.volatility * span**0.5)
-        if DATE_TOLERANCE < to_due < span - DATE_TOLERANCE:
-            # Given both ends, the height on the debt's maturity lies on a Brownian bridge.
-            mean = start + (heights - start) * to_due / span
-            log_density = log_density + log_ndtr(mean / (self.volatility * math.sqrt(to_due * (1 - to_due / span))))
-        if to_due > DATE_TOLERANCE and self.due <= self.times[0] + DATE_TOLERANCE:
-            log_density = log_density - self._log_repayment()[0]
-        return np.exp(log_density)
-
-    def height_range(self, date: float, reach: float) -> tuple[float, float]:
-        def after(start: float, span: float, above: float = -math.inf) -> tuple[float, float]:
-            mean, deviation = start + self.log_drift * span, self.volatility * math.sqrt(span)
-            low, high = brownian.normal_range(mean, deviation, reach, above)
-            return float(low), float(high)
-
-        if not self.seen[0] + DATE_TOLERANCE < self.due <= date + DATE_TOLERANCE:
-            return after(self.gaps[0], date - self.seen[0])
-        low, high = after(self.gaps[0], self.due - self.seen[0], above=0.0)
-        since_due = max(date - self.due, 0.0)
-        return after(low, since_due)[0], after(high, since_due)[1]
-
-    def steep_heights(self, date: float, width: float) -> Floats:
-        return self.volatility * math.sqrt(max(date - self.due, 0.0)) * np.arange(-6.0, 7.0, 2.0)
-
-    def _log_repayment(self) -> Floats:
-        """ln P(X_M ≥ debt | X_u)."""
-        span = np.maximum(self.due - self.seen, DATE_TOLERANCE)
-        return log_ndtr((self.gaps + self.log_drift * span) / (self.volatility * np.sqrt(span)))
