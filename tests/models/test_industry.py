@@ -243,3 +243,31 @@ NARROW = PAIR.replace(firms=[FIRM, FIRM.replace(laws=[stats.uniform(50, 20)])])
 def test_bad_input_is_named(call, words):
     with pytest.raises((TypeError, ValueError), match=words):
         call()
+
+
+AWKWARD_LAWS = {
+    "uniform": stats.uniform(40, 40),
+    "singular": stats.beta(0.5, 0.5, scale=100),
+    "narrow": stats.norm(60, 0.05),
+    "below zero": stats.norm(30, 40),
+    "gap": stats.rv_histogram(([1, 0, 2, 1], [30, 50, 60, 70, 95]), density=False),
+    "new": stats.Normal(mu=60, sigma=10),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD_LAWS)
+@pytest.mark.parametrize("theta", [0.5, 100])
+def test_awkward_laws_against_claytons_quantiles(name, theta):
+    """Clayton's posterior can be inverted by hand, so Ψ is averaged over its quantiles."""
+    law = AWKWARD_LAWS[name]
+    inverse = law.ppf if hasattr(law, "ppf") else law.icdf
+    own, dead = float(inverse(0.8)), float(inverse(0.7))
+    industry = ic.Industry(firms=[FIRM.replace(laws=[law])] * 2, copula=ic.Clayton(theta))
+    scenarios = [fall(own, 1.1 * own), fall(dead, defaults=True)]
+    shares, other = (np.arange(200_000) + 0.5) / 200_000, 0.7**-theta - 1
+    ranks = ((other + 0.8**-theta) * shares ** (-theta / (1 + theta)) - other) ** (-1 / theta)
+    gaps = np.log(1.1 * own / np.maximum(inverse(ranks), 1e-9))
+    for maturity in 1.05, 6:
+        expected = psi(maturity - 1, gaps).mean()
+        assert industry.belief(C, scenarios, 1).survival(maturity) == pytest.approx(expected, abs=3e-6)
+        assert industry.timeline(C, scenarios, maturity, [1]).survival == pytest.approx([expected], abs=3e-5)

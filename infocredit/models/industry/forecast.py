@@ -11,7 +11,6 @@ from infocredit.models.industry.posterior import Evidence
 from infocredit.numerics.adaptive import adaptive_integrals
 from infocredit.numerics.piecewise import fit_panels
 
-_REACH = 7.0  # standard deviations, beyond which a new low is neglected
 _PANELS = np.linspace(0.0, 1.0, 3)
 _ROWS_AT_ONCE = 1024
 _JUST_BELOW = 1e-7  # a step down from the low, in logarithms, over which to see how G leaves 1
@@ -24,7 +23,9 @@ class IndustryForecast(Forecast):
     """
 
     def __init__(self, evidence: Evidence, times: Floats, *, fine: bool) -> None:
-        self._times, self._tolerance = times, 1e-8 if fine else 3e-6
+        self._times = times
+        # A new low that is more than `reach` standard deviations away is neglected.
+        self._tolerance, self._reach = (1e-8, 7.0) if fine else (2e-5, 5.5)
         self._drift, self._volatility = evidence.firm._log_drift, evidence.firm.volatility
         self._posterior = evidence.posterior(times)
         self._values = evidence.scenario.value_at(times)
@@ -46,7 +47,7 @@ class IndustryForecast(Forecast):
             log_cdf = self._posterior.log_cdf(rows[pairs], self._values[rows[pairs]] * np.exp(-depths))
             return brownian.depth_density(spans[pairs], depths, *motion) * [np.exp(log_cdf), -np.expm1(log_cdf)]
 
-        near, far = brownian.depth_range(spans, *motion, _REACH, gaps)
+        near, far = brownian.depth_range(spans, *motion, self._reach, gaps)
         edges = np.column_stack([gaps, near[:, None] + (far - near)[:, None] * _PANELS])
         survived, default = adaptive_integrals(survived_and_not, edges, self._tolerance)
         # The smaller of the two probabilities is the one that has all its digits.
@@ -62,9 +63,10 @@ class IndustryForecast(Forecast):
         power = np.where(near > -1e300, (far - near) / math.log(2), math.inf)
         finite = np.exp(near) * (self._volatility / _JUST_BELOW) ** 2
         # Where the prior has density, so has the posterior, however fast a strong copula makes it change.
-        prior_near, prior_far = self._posterior.law.pdf(barriers)
+        prior_near, prior_far = self._posterior.law.pdf(barriers) if rows.size else barriers
         has_density = prior_far < 1.001 * prior_near
-        rates[rows] = np.select([has_density | (power < 1.999), power < 2.001], [math.inf, finite], 0.0)
+        cases = [prior_near <= 0, has_density | (power < 1.999), power < 2.001]
+        rates[rows] = np.select(cases, [0.0, math.inf, finite], 0.0)
         return rates
 
     def hidden(self) -> Hidden:
@@ -101,7 +103,7 @@ class IndustryForecast(Forecast):
                 slope = 2 * (2 * depths + rises[rows]) / deviation**2
                 return (cdf(depths) * slope * np.exp(-2 * depths * (depths + rises[rows]) / deviation**2))[None]
 
-            near, far = brownian.normal_range(-rises / 2, deviation / 2, _REACH, np.maximum(gap, -rises))
+            near, far = brownian.normal_range(-rises / 2, deviation / 2, self._reach, np.maximum(gap, -rises))
             new_low = adaptive_integrals(survived, near[:, None] + (far - near)[:, None] * _PANELS, self._tolerance)[0]
             alive = brownian.bridge_survival(gap, gap + rises, deviation**2) + new_low
             return alive * np.exp(brownian.log_normal_density(rises, self._drift * span, deviation))

@@ -14,25 +14,13 @@ import numpy as np
 
 from infocredit._validation import DATE_TOLERANCE, Floats, Indices
 from infocredit.copulas import Archimedean
+from infocredit.models.industry.ranks import CERTAIN, RULED_OUT, MinusLogRank, minus_log_rank_of
 from infocredit.models.random_barrier import RandomBarrier
 from infocredit.numerics.dates import count_until
 from infocredit.scenario import Scenario
 
-#: A rank is kept this far from 0 and 1, so that its logarithms exist.
-_EDGE = 1e-300
 #: A low that the law gives less chance than this of being survived counts as impossible.
 _IMPOSSIBLE = 1e-200
-
-
-def minus_log_rank(law: Any, barriers: Floats) -> Floats:
-    """−ln F, with all its digits where F is near 1: that is where Gumbel's dependence lies."""
-    with np.errstate(all="ignore"):
-        ranks = np.asarray(law.cdf(barriers))
-        result = np.asarray(-np.log(np.maximum(ranks, _EDGE)))
-        if (high := ranks > 0.9999).any():
-            upper_tail = law.sf if hasattr(law, "sf") else law.ccdf
-            result[high] = -np.log1p(-upper_tail(np.asarray(barriers)[high]))
-    return np.maximum(result, _EDGE)
 
 
 @dataclass(frozen=True)
@@ -43,6 +31,7 @@ class BarrierPosterior:
     """
 
     law: Any
+    minus_log_rank: MinusLogRank
     copula: Archimedean
     lows: Floats
     log_others: Floats
@@ -70,7 +59,7 @@ class BarrierPosterior:
 
     def log_term(self, barriers: Floats) -> Floats:
         """ln ψ⁻¹(F(ℓ))."""
-        return self.copula._log_inverse(minus_log_rank(self.law, barriers))
+        return self.copula._log_inverse(self.minus_log_rank(barriers))
 
     def _log_weight(self, rows: Indices, log_term: Floats, more_defaults: int = 0) -> Floats:
         log_s = np.logaddexp(self.log_others[rows], log_term)
@@ -114,7 +103,8 @@ class Evidence:
         index: int,
     ) -> None:
         self.copula, self.firm, self.scenario = copula, firms[index], scenarios[index]
-        self._laws, self._default_times, self._index = [firm.laws[0] for firm in firms], default_times, index
+        self._default_times, self._index = default_times, index
+        self._ranks = [minus_log_rank_of(firm.laws[0], firm.value) for firm in firms]
         self._records = [RecordLows(scenario) for scenario in scenarios]
         self._others = [other for other in range(len(firms)) if other != index]
         self.own_lows = self._records[index].at
@@ -129,7 +119,7 @@ class Evidence:
         unaware = self._below(np.full(dates.size, self.scenario.values[0]), dates)
         lows = self.own_lows(dates)
         alive = np.exp(unaware.log_cdf(np.arange(dates.size), lows))
-        return np.where(minus_log_rank(unaware.law, lows) < -math.log(_EDGE), alive, 0.0)
+        return np.where(unaware.minus_log_rank(lows) < RULED_OUT, alive, 0.0)
 
     def log_own_term(self, dates: Floats) -> Floats:
         """ln ψ⁻¹(F(M)) for the firm itself."""
@@ -152,21 +142,21 @@ class Evidence:
         return np.concatenate(list(stopped))
 
     def _below(self, lows: Floats, dates: Floats) -> BarrierPosterior:
-        law = self._laws[self._index]
-        return BarrierPosterior(law, self.copula, lows, self.log_other_terms(dates), self.other_defaults(dates))
+        law, rank = self.firm.laws[0], self._ranks[self._index]
+        return BarrierPosterior(law, rank, self.copula, lows, self.log_other_terms(dates), self.other_defaults(dates))
 
     def _minus_log_ranks(self, index: int, dates: Floats) -> Floats:
         """−ln Fⱼ(Mⱼ), with Mⱼ frozen at default. A history that the firm's law rules out is refused."""
         default_time = self._default_times[index]
         lows = self._records[index].at(np.minimum(dates, default_time))
-        is_new = np.append(True, lows[1:] != lows[:-1])  # records are rare, and a call to scipy is dear
-        result = minus_log_rank(self._laws[index], lows[is_new])
+        is_new = np.append(True, lows[1:] != lows[:-1])  # records are rare
+        result = self._ranks[index](lows[is_new])
         if result[-1] > -math.log(_IMPOSSIBLE):
             raise ValueError(
                 f"scenarios[{index}] has the firm alive down to {lows[-1]:.6g}, but its law leaves no chance that the "
                 "barrier is lower: give the scenario a barrier or an earlier default_time, or a law that reaches lower"
             )
-        if result[-1] <= _EDGE and index != self._index and dates[-1] >= default_time - DATE_TOLERANCE:
+        if result[-1] <= CERTAIN and index != self._index and dates[-1] >= default_time - DATE_TOLERANCE:
             raise ValueError(
                 f"scenarios[{index}] has the firm default at the value {lows[-1]:.6g}, but its law leaves no chance "
                 "that the barrier is so high: give the scenario a later default_time, or a law that reaches higher"

@@ -9,12 +9,13 @@ from infocredit._validation import Floats
 from infocredit.copulas import Archimedean
 from infocredit.laws import quantile
 from infocredit.models.geometric import scenario_with_default
-from infocredit.models.industry.posterior import minus_log_rank
+from infocredit.models.industry.ranks import minus_log_rank_of
 from infocredit.models.random_barrier import RandomBarrier
 from infocredit.numerics.random_streams import random_stream
 from infocredit.scenario import Scenario
 
 _PATH_SEEDS, _BARRIERS = 201, 202
+_SHARES = np.linspace(0.0, 1.0, 385)
 
 
 def simulate_industry(
@@ -22,7 +23,7 @@ def simulate_industry(
 ) -> list[Scenario]:
     """A scenario for each firm. A firm's path depends on its place in the list, and on no other firm."""
     path_seeds = random_stream(seed, _PATH_SEEDS).integers(2**62, size=len(firms)).tolist()
-    at_start = np.array([minus_log_rank(firm.laws[0], np.array([firm.value]))[0] for firm in firms])
+    at_start = np.array([minus_log_rank_of(firm.laws[0], firm.value)(np.array([firm.value]))[0] for firm in firms])
     ranks = _draw_ranks(copula, at_start, 1 - random_stream(seed, _BARRIERS).random(len(firms)))
     scenarios = []
     for firm, rank, path_seed in zip(firms, ranks, path_seeds, strict=True):
@@ -48,9 +49,9 @@ def _draw_ranks(copula: Archimedean, at_start: Floats, uniforms: Floats) -> Floa
         target = copula._log_derivative(k, np.logaddexp(others, terms[k])) + math.log(uniform)
         low, high = max(math.log(at_start[k]), -36.0), math.log(700.0)
         for _ in range(4):
-            trials = np.linspace(low, high, 513)
+            trials = low + (high - low) * _SHARES
             weights = copula._log_derivative(k, np.logaddexp(others, copula._log_inverse(np.exp(trials))))
-            beyond = min(max(np.count_nonzero(weights > target), 1), 512)
+            beyond = min(max(np.count_nonzero(weights > target), 1), _SHARES.size - 1)
             low, high = trials[beyond - 1], trials[beyond]
         minus_logs[k] = math.exp((low + high) / 2)
     return np.exp(-minus_logs)

@@ -1,0 +1,66 @@
+"""A barrier's rank F(ℓ), held as −ln F, which keeps its digits near 0 and near 1. Gumbel's dependence lies near 1."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from infocredit._validation import Floats
+from infocredit.laws import kinks
+from infocredit.numerics.piecewise import fit_panels
+
+#: −ln F where F is 1, and where it is 0. Both are kept positive and finite, so that their logarithms exist.
+CERTAIN, RULED_OUT = 1e-300, -math.log(1e-300)
+_STEPS = 2.0 ** np.arange(-14, 5)  # in logarithms, away from the ends of the support
+
+
+class MinusLogRank:
+    """−ln F for barriers up to `value`. A call to scipy is dear, so most come from a fit that is right to 1e-9."""
+
+    def __init__(self, law: Any, value: float) -> None:
+        self._law = law
+        self._bottom, self._top = map(float, law.support())
+        self._fitted = math.inf, -math.inf
+        end = math.log(min(self._top, value))
+        edges = [end - _STEPS, np.log(np.maximum(kinks(law), 1e-300))]
+        if self._bottom > 0:
+            edges.append(math.log(self._bottom) + _STEPS)
+        if self._top > value:
+            edges.append(np.array([end + 1e-9]))
+        levels = np.unique(np.concatenate(edges))
+        exact = self._exact(np.exp(levels))
+        levels = levels[(levels < end + 2e-9) & (exact > 1e-100) & (exact < 600)]
+        levels = levels[(np.exp(levels) > self._bottom * 1.00001) & (np.exp(levels) < self._top * 0.99999)]
+        if levels.size < 2:
+            return
+        panels = fit_panels(lambda x: np.log(self._exact(np.exp(x))), levels, 1e-11, depth=12)
+        self._curve, trials = panels.curve(), (panels.edges[:-1] + panels.edges[1:]) / 2
+        if np.abs(self._curve(trials) - np.log(self._exact(np.exp(trials)))).max() < 1e-9:
+            self._fitted = math.exp(levels[0]), math.exp(levels[-1])
+
+    def __call__(self, barriers: Floats) -> Floats:
+        fitted = (barriers >= self._fitted[0]) & (barriers <= self._fitted[1])
+        if fitted.size and fitted.all():
+            return np.exp(self._curve(np.log(barriers)))
+        result = np.where(barriers >= self._top, CERTAIN, RULED_OUT)
+        if fitted.any():
+            result[fitted] = np.exp(self._curve(np.log(barriers[fitted])))
+        if (rest := ~fitted & (barriers > self._bottom) & (barriers < self._top)).any():
+            result[rest] = self._exact(barriers[rest])
+        return result
+
+    def _exact(self, barriers: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            ranks = np.asarray(self._law.cdf(barriers))
+            result = np.asarray(-np.log(ranks))
+            if (high := ranks > 0.99).any():
+                upper_tail = self._law.sf if hasattr(self._law, "sf") else self._law.ccdf
+                result[high] = -np.log1p(-upper_tail(barriers[high]))
+        return np.clip(result, CERTAIN, RULED_OUT)
+
+
+@lru_cache(maxsize=128)
+def minus_log_rank_of(law: Any, value: float) -> MinusLogRank:
+    """Like firms share a law, and a slider makes a new industry from the same laws."""
+    return MinusLogRank(law, value)
