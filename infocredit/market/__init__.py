@@ -1,18 +1,40 @@
-"""Real CDS curves: reading quotes, bootstrapping survival, and fitting the observers."""
+"""Real firms: reading CDS quotes and share prices, fitting observers to the first, and finding assets in the second."""
 
 from infocredit.market.candidate import Fit
-from infocredit.market.firms import PFIZER, RADIOSHACK, UNICREDIT
+from infocredit.market.estimation import AssetEstimate, estimate_assets
+from infocredit.market.firms import (
+    LEHMAN_JULY_2007,
+    LEHMAN_JUNE_2008,
+    LEHMAN_SEPTEMBER_2008,
+    PFIZER,
+    RADIOSHACK,
+    RADIOSHACK_FILINGS,
+    RADIOSHACK_PRICES,
+    UNICREDIT,
+)
 from infocredit.market.fitting import fit
 from infocredit.market.hazard_curve import bootstrap
+from infocredit.market.price_file import read_prices
+from infocredit.market.prices import Prices
+from infocredit.market.quote_file.reader import read_quotes
 from infocredit.market.quotes import Quotes
-from infocredit.market.reading.reader import read_quotes
 
-__all__ = ["PFIZER", "RADIOSHACK", "UNICREDIT", "Fit", "Quotes", "bootstrap", "fit", "read_quotes"]
-
-
-def read_prices() -> None:
-    raise NotImplementedError
-
-
-def estimate_assets() -> None:
-    raise NotImplementedError
+__all__ = [
+    "LEHMAN_JULY_2007",
+    "LEHMAN_JUNE_2008",
+    "LEHMAN_SEPTEMBER_2008",
+    "PFIZER",
+    "RADIOSHACK",
+    "RADIOSHACK_FILINGS",
+    "RADIOSHACK_PRICES",
+    "UNICREDIT",
+    "AssetEstimate",
+    "Fit",
+    "Prices",
+    "Quotes",
+    "bootstrap",
+    "estimate_assets",
+    "fit",
+    "read_prices",
+    "read_quotes",
+]

@@ -1,5 +1,7 @@
 """A firm and an observer, described by the numbers that spreads can reveal, and held against quotes."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
@@ -12,13 +14,14 @@ from infocredit.belief import Belief
 from infocredit.market.quotes import BASIS_POINT, Quotes, require_quotes
 from infocredit.models.black_cox import BlackCox
 from infocredit.models.random_barrier import RandomBarrier
+from infocredit.models.sudden_default import SuddenDefault
 from infocredit.observers import CInvestor, Delayed, Manager, Observer
 from infocredit.scenario import Scenario
 
-#: What each kind of fit hides from the market, as the name of its third parameter.
-KINDS = {"full": None, "delayed": "lag", "hidden_barrier": "dispersion"}
+#: Each kind of fit, and the name of the third parameter, through which it lets the market be surprised.
+KINDS = {"full": None, "delayed": "lag", "hidden_barrier": "dispersion", "sudden": "rate"}
 
-MAX_DISTANCE, MAX_DRIFT, MAX_LAG, MAX_DISPERSION = 60.0, 5.0, 100.0, 10.0
+MAX_DISTANCE, MAX_DRIFT, MAX_LAG, MAX_DISPERSION, MAX_SUDDEN_RATE = 60.0, 5.0, 100.0, 10.0, 100.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,11 +34,21 @@ class Fit:
 
     Parameters
     ----------
+    quotes
+        The `Quotes` that it is held against.
     kind
         "full": the market sees the assets and the barrier. "delayed": it last saw the assets `lag` years ago.
         "hidden_barrier": it sees the assets, and knows that the barrier is lognormal and has not been reached.
+        "sudden": it sees everything, but the firm may also default without warning, at the yearly `rate` κ.
     distance, drift, dispersion
         a/σ, m/σ and η/σ. A delayed market's distance is the one that it last saw; a hidden barrier's is to its median.
+    recovery
+        The share of face value that is recovered in default.
+
+    Examples
+    --------
+    >>> ic.market.Fit(ic.market.UNICREDIT, "delayed", distance=5.22, drift=-0.15, lag=2.78)
+    <Fit 'delayed': distance 5.22, drift -0.15, lag 2.78; rmse 5.7 bp>
     """
 
     quotes: Quotes
@@ -45,6 +58,7 @@ class Fit:
     drift: float
     lag: float = 0.0
     dispersion: float = 0.0
+    rate: float = 0.0
     recovery: float = 0.4
     volatility: float = 0.25
     value: float = 100.0
@@ -57,6 +71,7 @@ class Fit:
             "drift": {"at_least": -MAX_DRIFT, "at_most": MAX_DRIFT},
             "lag": {"at_least": 0, "at_most": MAX_LAG},
             "dispersion": {"at_least": 0, "at_most": MAX_DISPERSION},
+            "rate": {"at_least": 0, "at_most": MAX_SUDDEN_RATE},
             "recovery": {"at_least": 0, "below": 1},
             "volatility": {"above": 0},
             "value": {"above": 0},
@@ -73,12 +88,13 @@ class Fit:
         return self.value * float(np.exp(-self.distance * self.volatility))
 
     @cached_property
-    def model(self) -> BlackCox | RandomBarrier:
+    def model(self) -> BlackCox | RandomBarrier | SuddenDefault:
         """The firm, with the chosen `volatility` and `value`."""
         sigma = self.volatility
         assets: dict[str, Any] = {"value": self.value, "drift": self.drift * sigma + sigma**2 / 2, "volatility": sigma}
         if not self.dispersion:
-            return BlackCox(**assets, barrier=self.barrier)
+            firm = BlackCox(**assets, barrier=self.barrier)
+            return SuddenDefault(firm=firm, rate=self.rate) if self.kind == "sudden" else firm
         from scipy import stats
 
         return RandomBarrier(**assets, laws=[stats.lognorm(self.dispersion * sigma, scale=self.barrier)])
@@ -86,7 +102,7 @@ class Fit:
     @property
     def observer(self) -> Observer:
         """Who the market is taken to be."""
-        return {"full": Manager(), "delayed": Delayed(self.lag), "hidden_barrier": CInvestor()}[self.kind]
+        return {"delayed": Delayed(self.lag), "hidden_barrier": CInvestor()}.get(self.kind, Manager())
 
     @cached_property
     def belief(self) -> Belief:
@@ -138,16 +154,20 @@ def require_kind(kind: object) -> None:
 
 def parameters_of(model: object) -> dict[str, float]:
     """The arguments of `Fit` that rebuild a model."""
+    if isinstance(model, SuddenDefault) and isinstance(model.firm, BlackCox):
+        return parameters_of(model.firm) | {"rate": model.rate}
     if not isinstance(model, BlackCox | RandomBarrier):
-        raise TypeError(f"model must be a BlackCox or a RandomBarrier, got {model!r}")
+        raise TypeError(f"model must be a BlackCox, a SuddenDefault of one, or a RandomBarrier, got {model!r}")
     sigma, hidden = model.volatility, {}
     if isinstance(model, BlackCox):
         barrier = model.barrier
     else:
         law = model.laws[0]
-        if model.resets or law.dist.name != "lognorm" or law.support()[0] != 0 or law.median() >= model.value:
+        lognormal = getattr(getattr(law, "dist", None), "name", "") == "lognorm"
+        if model.resets or not lognormal or law.support()[0] != 0 or law.median() >= model.value:
             raise ValueError(f"model must have one lognormal barrier with its median below the value, got {model!r}")
         barrier = float(law.median())
         hidden["dispersion"] = float(np.sqrt(2 * np.log(law.mean() / barrier))) / sigma
-    ratios = {"distance": float(np.log(model.value / barrier)) / sigma, "drift": model.drift / sigma - sigma / 2}
+    drift = model.drift - getattr(model, "barrier_growth", 0.0)  # only the drift towards the barrier counts
+    ratios = {"distance": float(np.log(model.value / barrier)) / sigma, "drift": drift / sigma - sigma / 2}
     return ratios | hidden | {"volatility": sigma, "value": model.value}

@@ -12,22 +12,39 @@ from infocredit.market.quotes import MIN_QUOTES, Quotes, require_quotes
 from infocredit.numerics.piecewise import Curve
 from infocredit.numerics.quadrature import unit_gauss
 
-# A point of the search is (ln distance, drift, blur). The blur is the deviation of what the market cannot see of the
-# distance: √lag, or the barrier's dispersion. At the least blur, both kinds are full information.
+# A point of the search is (ln distance, drift, surprise). The surprise is √lag, the barrier's dispersion or √rate: the
+# first two are the deviation of what the market cannot see. With the least surprise, every kind is full information.
 _LOWEST = np.array([np.log(1e-3), -MAX_DRIFT, 1e-3])
 _HIGHEST = np.array([np.log(MAX_DISTANCE), MAX_DRIFT, min(np.sqrt(MAX_LAG), MAX_DISPERSION)])
-_DISTANCES, _DRIFTS, _BLURS = (0.1, 0.5, 1.5, 3.0, 6.0, 12.0), (-1.0, -0.3, 0.0, 0.4), (0.5, 1.5, 4.0)
+_DISTANCES, _DRIFTS, _DEVIATIONS = (0.1, 0.5, 1.5, 3.0, 6.0, 12.0), (-1.0, -0.3, 0.0, 0.4), (0.5, 1.5, 4.0)
+_SUDDEN_SHARES = np.array([0.3, 0.7, 1.0])  # of the lowest quote, put down to sudden default at the start
 
 
 def fit(quotes: Quotes, kind: str, recovery: float = 0.4) -> Fit:
     """The firm whose CDS spreads are nearest to the quotes, in the sum of squared differences.
 
-    `kind` is "full" (Black–Cox), "delayed" or "hidden_barrier" (a lognormal barrier). Each fits the distance to default
-    and the drift; the last two also fit the lag or the barrier's dispersion. Spreads reveal only ratios to σ, so σ is
-    fixed at 0.25 and the value at 100. The result has the `model`, its `belief` and the `rmse`.
+    Every kind fits the distance to default and the drift of a Black–Cox firm. Spreads reveal only their ratios to σ, so
+    σ is fixed at 0.25 and the value at 100. The result is a `Fit`, with the `model`, its `belief` and the `rmse`.
 
     The search is deterministic. It descends from the best points of a coarse grid, and a richer kind also from the
     full-information fit, which it therefore matches or beats.
+
+    Parameters
+    ----------
+    quotes
+        Three or more `Quotes`.
+    kind
+        "full": the market sees everything. "delayed": it sees the assets late, and the third parameter is the `lag`.
+        "hidden_barrier": the barrier is lognormal with some `dispersion`, and today is the assets' record low.
+        "sudden": the market sees everything, but default may also strike at a constant `rate`.
+    recovery
+        The share of face value that is recovered in default.
+
+    Examples
+    --------
+    >>> best = ic.fit(ic.market.UNICREDIT, "sudden")
+    >>> round(best.rmse * 1e4, 1), round(best.rate, 3)
+    (4.3, 0.012)
     """
     require_quotes(quotes)
     require_kind(kind)
@@ -35,8 +52,9 @@ def fit(quotes: Quotes, kind: str, recovery: float = 0.4) -> Fit:
     if len(quotes) < MIN_QUOTES:
         raise ValueError(f"quotes must hold at least {MIN_QUOTES} tenors for a fit, got {len(quotes)}")
 
-    log_distance, drift, *blur = _search(quotes, kind, recovery)
-    third = {"lag": blur[0] ** 2} if kind == "delayed" else {"dispersion": blur[0]} if blur else {}
+    log_distance, drift, *surprise = _search(quotes, kind, recovery)
+    name = KINDS[kind]
+    third = {name: surprise[0] ** (1 if name == "dispersion" else 2)} if name else {}
     distance = min(np.exp(log_distance), MAX_DISTANCE)
     return Fit(quotes, kind, distance=distance, drift=drift, recovery=recovery, **third)
 
@@ -58,8 +76,11 @@ def _search(quotes: Quotes, kind: str, recovery: float) -> Floats:
         starts, fallback = [best_on_grid((distance,), _DRIFTS) for distance in _DISTANCES], []
     else:
         full = _search(quotes, "full", recovery)
-        starts = [np.append(full, 0.2), *(best_on_grid(_DISTANCES, _DRIFTS, (blur,)) for blur in _BLURS)]
-        fallback = [np.append(full, _LOWEST[2])]
+        hazard = np.clip(quotes.spreads.min() / (1 - recovery), 1e-4, 50.0)
+        surprises = np.sqrt(hazard * _SUDDEN_SHARES) if kind == "sudden" else _DEVIATIONS
+        starts = [best_on_grid(_DISTANCES, _DRIFTS, (surprise,)) for surprise in surprises]
+        starts.insert(0, np.append(full, 0.4 * surprises[0]))
+        fallback = [np.append(full, 0.0 if kind == "sudden" else _LOWEST[2])]
     # A few steps show which valley is the deepest, and only that one is followed to its end.
     scouted = min((_descend(errors, start, steps=10) for start in starts), key=cost)
     return min([*fallback, _descend(errors, scouted, steps=60)], key=cost)
@@ -72,7 +93,7 @@ def _descend(errors: Callable[[Floats], Floats], start: Floats, steps: int) -> F
     return least_squares(errors, start, bounds=bounds, max_nfev=steps, ftol=1e-10, gtol=1e-12).x
 
 
-# The three survival curves. They are those of `Fit.belief`, without the cost of building a model at every step.
+# The four survival curves. They are those of `Fit.belief`, without the cost of building a model at every step.
 
 
 def _full(distance: float, drift: float) -> Curve:
@@ -80,9 +101,9 @@ def _full(distance: float, drift: float) -> Curve:
     return lambda tenors: brownian.survival(tenors, distance, drift, 1.0)
 
 
-def _delayed(distance: float, drift: float, blur: float) -> Curve:
+def _delayed(distance: float, drift: float, root_lag: float) -> Curve:
     """Ψ(lag + h, a) / Ψ(lag, a)."""
-    lag = blur**2
+    lag = root_lag**2
     so_far = brownian.log_survival(lag, distance, drift, 1.0)
     return lambda tenors: np.exp(brownian.log_survival(lag + tenors, distance, drift, 1.0) - so_far)
 
@@ -96,4 +117,9 @@ def _hidden_barrier(distance: float, drift: float, dispersion: float) -> Curve:
     return lambda tenors: brownian.survival(tenors[:, None], gaps, drift, 1.0) @ (weights / weights.sum())
 
 
-_SURVIVAL: dict[str, Callable[..., Curve]] = {"full": _full, "delayed": _delayed, "hidden_barrier": _hidden_barrier}
+def _sudden(distance: float, drift: float, root_rate: float) -> Curve:
+    """Ψ(h, a) exp(−κh)."""
+    return lambda tenors: brownian.survival(tenors, distance, drift, 1.0) * np.exp(-(root_rate**2) * tenors)
+
+
+_SURVIVAL: dict[str, Callable[..., Curve]] = dict(zip(KINDS, (_full, _delayed, _hidden_barrier, _sudden), strict=True))

@@ -1,5 +1,7 @@
 """The survival curve that reprices every quote, with no model of the firm."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,6 +47,22 @@ def bootstrap(quotes: Quotes, recovery: float = 0.4) -> HazardCurve:
     """Find, one tenor after another, the hazard rate that makes each CDS fair given the hazards before it.
 
     Raises `ValueError` at the first quote that would need a negative hazard, or that no hazard is high enough for.
+    The method is that of O'Kane and Turnbull, "Valuation of Credit Default Swaps".
+
+    Parameters
+    ----------
+    quotes
+        The `Quotes` to reprice.
+    recovery
+        The share of face value that is recovered in default.
+
+    Examples
+    --------
+    A flat curve of 120 bp, at a rate of 0, has the hazard rate 0.012/(1 − 0.4):
+
+    >>> curve = ic.bootstrap(ic.Quotes([1, 5], [0.012, 0.012]))
+    >>> round(curve.hazard(3), 4), round(curve.survival(5), 4)
+    (0.02, 0.9048)
     """
     require_quotes(quotes)
     recovery = number("recovery", recovery, at_least=0, below=1)

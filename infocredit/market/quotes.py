@@ -1,5 +1,7 @@
 """One firm's CDS quotes on one day."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +19,7 @@ MAX_RATE = 0.5
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Quotes:
-    """Par CDS spreads by tenor, with the zero rates that discount them.
+    """Par CDS spreads by tenor, with the zero rates that discount them. Two sets are equal if their numbers are.
 
     Parameters
     ----------
@@ -30,7 +32,11 @@ class Quotes:
     name, source
         Whose quotes these are, and where they come from. `read_quotes` says in `source` how it read the file.
 
-    Two sets of quotes are equal if their numbers are.
+    Examples
+    --------
+    >>> quotes = ic.Quotes([5, 1], [0.016, 0.0073], rates=[0.02, 0.01])
+    >>> quotes.tenors.tolist(), float(quotes.zero_rate(3))
+    ([1.0, 5.0], 0.015)
     """
 
     tenors: Floats

@@ -6,9 +6,17 @@ from scipy import stats
 
 import infocredit as ic
 from infocredit.cli import main
-from infocredit.market import PFIZER, RADIOSHACK, UNICREDIT, Fit
+from infocredit.market import (
+    LEHMAN_JULY_2007,
+    LEHMAN_JUNE_2008,
+    LEHMAN_SEPTEMBER_2008,
+    PFIZER,
+    RADIOSHACK,
+    UNICREDIT,
+    Fit,
+)
 
-KINDS = ["full", "delayed", "hidden_barrier"]
+KINDS = ["full", "delayed", "hidden_barrier", "sudden"]
 TENORS = np.array([0.5, 1, 2, 3, 5, 7, 10])
 
 
@@ -27,24 +35,25 @@ def summed_spreads(survival, quotes, recovery=0.4):
 
 
 @pytest.mark.parametrize(
-    ("quotes", "kind", "error", "digits"),
+    ("quotes", "errors", "digits", "sudden_rate"),
     [
-        (quotes, kind, error, digits)
-        for quotes, errors, digits in [
-            (UNICREDIT, (34.1, 5.7, 4.9), 1),
-            (PFIZER, (3.5, 2.3, 2.3), 1),
-            (RADIOSHACK, (268, 268, 268), 0),
-        ]
-        for kind, error in zip(KINDS, errors, strict=True)
+        (UNICREDIT, [34.1, 5.7, 4.9, 4.3], 1, 0.012),
+        (PFIZER, [3.5, 2.3, 2.3, 2.1], 1, 0.001),
+        (RADIOSHACK, [268, 268, 268, 268], 0, 0),
+        (LEHMAN_JULY_2007, [7.2, 1.4, 1.3, 1.3], 1, 0.003),
+        (LEHMAN_JUNE_2008, [34.3, 9.3, 2.3, 1.3], 1, 0.031),
+        (LEHMAN_SEPTEMBER_2008, [56.9, 39.1, 14.6, 7.3], 1, 0.054),
     ],
-    ids=lambda value: getattr(value, "name", value),
+    ids=lambda value: getattr(value, "name", ""),
 )
-def test_the_shipped_curves(quotes, kind, error, digits):
-    result = ic.fit(quotes, kind)
-    assert round(result.rmse * 1e4, digits) == error
-    spreads = summed_spreads(lambda tenors: result.belief.survival(result.belief.t + tenors), quotes)
-    assert np.sqrt(np.mean((spreads - quotes.spreads) ** 2)) == pytest.approx(result.rmse, rel=2e-3)
-    assert isinstance(result.model, ic.RandomBarrier if kind == "hidden_barrier" else ic.BlackCox)
+def test_the_table_of_fits(quotes, errors, digits, sudden_rate):
+    fits = [ic.fit(quotes, kind) for kind in KINDS]
+    assert [round(result.rmse * 1e4, digits) for result in fits] == errors
+    assert [type(result.model) for result in fits] == [ic.BlackCox, ic.BlackCox, ic.RandomBarrier, ic.SuddenDefault]
+    assert round(fits[-1].model.rate, 3) == sudden_rate
+    for result in fits:
+        spreads = summed_spreads(result.survival, quotes)
+        assert np.sqrt(np.mean((spreads - quotes.spreads) ** 2)) == pytest.approx(result.rmse, rel=2e-3, abs=2e-6)
 
 
 def test_unicredit_needs_a_lag_and_the_search_is_deterministic():
@@ -63,6 +72,8 @@ def test_unicredit_needs_a_lag_and_the_search_is_deterministic():
         ("delayed", {"distance": 9.0, "drift": -0.4, "lag": 8.0}),
         ("hidden_barrier", {"distance": 1.5, "drift": -0.5, "dispersion": 0.6}),
         ("hidden_barrier", {"distance": 6.0, "drift": 0.1, "dispersion": 3.0}),
+        ("sudden", {"distance": 4.0, "drift": -0.2, "rate": 0.005}),
+        ("sudden", {"distance": 1.5, "drift": 0.3, "rate": 0.2}),
     ],
 )
 def test_the_parameters_behind_a_curve_are_found_again(kind, truth):
@@ -131,7 +142,7 @@ def test_bad_input_is_named(call, message):
         call()
 
 
-def test_the_command_prints_the_reading_and_three_fits(tmp_path, capsys):
+def test_the_command_prints_the_reading_and_four_fits(tmp_path, capsys):
     path = tmp_path / "pfizer.csv"
     table = np.transpose([PFIZER.tenors, PFIZER.spreads * 1e4, PFIZER.rates])
     np.savetxt(path, table, fmt="%g", delimiter=";", header="tenor;spread;rate", comments="")
@@ -142,7 +153,7 @@ def test_the_command_prints_the_reading_and_three_fits(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "semicolon-separated" in printed and "in bp, as asked" in printed
     errors = [line.split()[:2] for line in printed.splitlines() if line.startswith(tuple(KINDS))]
-    assert errors == [["full", "3.5"], ["delayed", "2.3"], ["hidden_barrier", "2.3"]]
+    assert errors == [["full", "3.5"], ["delayed", "2.3"], ["hidden_barrier", "2.3"], ["sudden", "2.1"]]
 
 
 def test_the_command_fits_a_curve_that_has_no_bootstrap(tmp_path, capsys):

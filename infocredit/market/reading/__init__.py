@@ -1,1 +1,1 @@
-"""From a file as someone saved it to `Quotes`: bytes to cells, cells to columns, columns to numbers."""
+"""What both readers share. A file becomes `sheets`, which hold `tables`, whose `cells` hold numbers and `dates`."""

@@ -1,18 +1,17 @@
-"""A cell of a table, and what its text can mean: a number, a unit, a tenor."""
+"""What the text of one cell can mean: a number with its unit, the words of a heading, or nothing."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from functools import cached_property
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 # How many of each unit make one: a whole for spreads and rates, a year for tenors.
 PER_ONE = {"bp": 10_000, "%": 100, "decimal": 1}
 PER_YEAR = {"years": 1, "months": 12, "weeks": 52, "days": 365}
 
 _SPELLINGS = {
-    "bp": "bp bps bp. bips basispoint basispoints basispunkte pb pbs ‱",
+    "bp": "bp bps bips basispoint basispoints basispunkte pb pbs ‱",
     "%": "% pct percent percentage prozent",
     "decimal": "decimal decimals fraction",
     "years": "y yr yrs year years j jahr jahre a an ans anno anni año años",
@@ -24,98 +23,103 @@ UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling i
 
 _NUMERAL = re.compile(r"([+-]?) ?([.,]?[0-9](?:[0-9.,' ]*[0-9])?)(e[+-]?[0-9]{1,2})?(?:-(?=[a-z]))?([^0-9]*)")
 _WRITTEN_WITH = {
-    ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([,' ][0-9]{3})+)(\.[0-9]+)?"),
+    ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([,' ][0-9]{3})+|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3})(\.[0-9]+)?"),
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([.' ][0-9]{3})+)(,[0-9]+)?"),
 }
+_CURRENCY = re.compile(r" ?(\b[a-z]{0,2}\$|[$€£¥₹₩]|usd|eur|gbp|gbx|chf|jpy|cad|aud|inr|cny|hkd|sek|nok|dkk) ?")
+_MISSING = re.compile(r"[-–—.]*|#?n[/.]?[ad]\.?( .*)?|nan|null|none|#nv", re.IGNORECASE)
 _LOOKALIKES = str.maketrans("−–‒’`", "---''")
 
 
-class ChoiceNeeded(ValueError):
-    """The file can be read in several ways, and `argument` of `read_quotes` must pick one of `options`."""
-
-    def __init__(self, reason: str, argument: str, options: Sequence[str]) -> None:
-        super().__init__(reason, argument, options)
-        self.reason, self.argument, self.options = reason, argument, tuple(options)
-
-    def __str__(self) -> str:
-        return f"{self.reason} Set {self.argument} to {listed(self.options, 'or')}."
+class Stored(str):
+    """A number that a workbook stored as one, so that its point is a decimal point."""
 
 
-@dataclass(frozen=True)
-class Numeral:
-    """A written number: its value under each decimal mark that it allows, and the unit written after it."""
+class Formula(str):
+    """A workbook's formula that was saved without its value. Its text is "=" and the cell's address."""
 
-    values: dict[str, Decimal]
+    @property
+    def address(self) -> str:
+        return self[1:]
+
+
+class Numeral(NamedTuple):
+    """A written number: its value under each decimal mark that it allows, and the unit written with it."""
+
+    values: dict[str, float]
     unit: str | None
 
     @property
     def ambiguous(self) -> bool:
         return len(set(self.values.values())) > 1
 
-
-@dataclass(frozen=True)
-class Cell:
-    """What stands at one place in a file. A workbook's number comes as `stored`, and needs no parsing."""
-
-    row: int
-    column: int
-    text: str = ""
-    stored: Numeral | None = None
+    @property
+    def own_mark(self) -> str:
+        """The mark that it holds, taken as a decimal mark: the reading with the smaller value."""
+        return min(self.values, key=lambda mark: abs(self.values[mark]))
 
     @property
-    def place(self) -> str:
-        return f"row {self.row}, column {column_letters(self.column)}"
-
-    @cached_property
-    def numeral(self) -> Numeral | None:
-        return self.stored or parse_numeral(self.text)
-
-    @property
-    def is_tenor(self) -> bool:
-        return self.numeral is not None and self.numeral.unit not in PER_ONE
-
-    @cached_property
-    def words(self) -> list[str]:
-        """The words of a heading, in lower case: "ParSpread (bp)" has par, spread and bp."""
-        text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", self.text[:200])).lower()
-        text = re.sub(r"(spread|rate)(bp|pct)", r"\1 \2", text)
-        text = re.sub(r"basis[ _-]points?|\bb\.p\.", "bp", text).replace("per cent", "%")
-        text = re.sub(r"(\bper|/) ?(year|yr|annum)\b|\bp\.a\.|[0-9] ?%", "", text)  # none of these is a unit
-        return re.findall(r"[^\W\d_]+|[%‱]", text)
-
-    def unit_among(self, units: dict[str, int]) -> str | None:
-        """The unit that a heading states, if any. A lone letter counts only in brackets, as in "tenor (m)"."""
-        stated = (
-            word for word in self.words if len(word) > 1 or not word.isalpha() or f"({word})" in self.text.lower()
-        )
-        return next((UNITS[word] for word in stated if UNITS.get(word) in units), None)
+    def size(self) -> float:
+        """Its value, near enough to judge a column by before the decimal mark is settled."""
+        return self.values[self.own_mark]
 
 
-def parse_numeral(text: str) -> Numeral | None:
-    if len(text) > 40:
-        return None
-    text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).lower().lstrip("'")
+@lru_cache(maxsize=4096, typed=True)
+def numeral(text: str) -> Numeral | None:
+    if isinstance(text, Stored):
+        digits, _, unit = text.partition(" ")
+        return Numeral(dict.fromkeys(".,", float(digits)), unit or None)
+    text = unicodedata.normalize("NFKC", text[:41]).translate(_LOOKALIKES).lower().lstrip("'")
     text = re.sub(r'^="(.*)"$', r"\1", text)  # how exports stop a spreadsheet from converting a cell
-    text = re.sub(r"^\(([0-9].*)\)(%?)$", r"-\1\2", text)  # an accountant's minus
-    text = re.sub(r"^([0-9].*)-$", r"-\1", text)
-    match = _NUMERAL.fullmatch(text)
-    if not match:
+    text, money = _CURRENCY.subn("", text)
+    if text[:1] == "(" or text[-1:] == "-":  # an accountant's minus
+        text = re.sub(r"^\(([0-9].*)\)(%?)$|^([0-9].*)-$", r"-\1\2\3", text)
+    if len(text) > 40 or not (match := _NUMERAL.fullmatch(text)):
         return None
     sign, digits, exponent, suffix = match.groups("")
     suffix = suffix.replace(" ", "").removesuffix(".")
-    if suffix and suffix not in UNITS:
-        return None
     values = {
-        mark: Decimal(sign + re.sub(f"[^0-9{mark}]", "", digits).replace(mark, ".") + exponent)
+        mark: float(sign + re.sub(f"[^0-9{mark}]", "", digits).replace(mark, ".") + exponent)
         for mark, pattern in _WRITTEN_WITH.items()
         if pattern.fullmatch(digits) and not (exponent and re.search(f"[^0-9{mark}]", digits))
     }
-    return Numeral(values, UNITS.get(suffix)) if values else None
+    return Numeral(values, "money" if money else UNITS.get(suffix)) if values and suffix in ("", *UNITS) else None
 
 
-def column_letters(column: int) -> str:
-    """A spreadsheet's name for a column counted from 0."""
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def is_number(text: str) -> bool:
+    """A formula counts, so that its column is weighed like any other, and refused by name if it is needed."""
+    return isinstance(text, Formula) or numeral(text) is not None
+
+
+def is_missing(text: str) -> bool:
+    return _MISSING.fullmatch(text) is not None
+
+
+def folded(text: str) -> str:
+    """In lower case, with no accents and single spaces."""
+    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return " ".join("".join(letters).casefold().split())
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> frozenset[str]:
+    """The words of a heading: "ParSpread (bp)" has par, spread and bp."""
+    text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading[:200])).replace("€str", "estr")
+    text = re.sub(r"(spread|rate|adj|prev)(bp|pct|close)", r"\1 \2", text)
+    text = re.sub(r"basis[ _-]points?|\bb\.p\.", "bp", text).replace("per cent", "%")
+    text = re.sub(r"(\bper|/) ?(year|yr|annum)\b|\bp\.a\.|[0-9] ?%", "", text)  # none of these is a unit
+    return frozenset(re.findall(r"[^\W\d_]+|[%‱]", text))
+
+
+def vocabulary(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def stated_unit(heading: str, units: Collection[str]) -> str | None:
+    """The unit that a heading states, if any. A lone letter counts only in brackets, as in "tenor (m)"."""
+    stated = [word for word in words(heading) if len(word) > 1 or not word.isalpha() or f"({word})" in heading.lower()]
+    stated.sort(key=lambda word: (folded(heading).find(word), word))
+    return next((UNITS[word] for word in stated if UNITS.get(word) in units), None)
 
 
 def printable(text: str, limit: int = 60) -> str:
@@ -128,6 +132,6 @@ def quoted(text: str) -> str:
     return f'"{printable(text)}"'
 
 
-def listed(texts: Sequence[str], conjunction: str = "and", limit: int = 8) -> str:
-    items = [quoted(text) for text in texts[:limit]] + [f"{len(texts) - limit} more"] * (len(texts) > limit)
+def listed(items: Sequence[str], conjunction: str = "and", limit: int = 8) -> str:
+    items = [*items[:limit], *[f"{len(items) - limit:,} more"] * (len(items) > limit)]
     return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

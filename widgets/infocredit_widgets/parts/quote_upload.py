@@ -9,7 +9,8 @@ from typing import Any
 import ipywidgets as ipw
 
 from infocredit.market import Quotes, read_quotes
-from infocredit.market.reading.cells import ChoiceNeeded, printable, quoted
+from infocredit.market.reading.cells import printable, quoted
+from infocredit.market.reading.choices import ChoiceNeeded
 
 from ..base.kit import Kit, set_class
 

@@ -1,0 +1,240 @@
+"""`read_prices`: find the dates and the closes in a file, and say how."""
+
+import math
+import os
+import re
+import warnings
+from datetime import date
+from functools import partial
+from typing import IO, Any
+
+import numpy as np
+
+from infocredit._validation import Floats
+from infocredit.market.prices import Prices
+from infocredit.market.reading.cells import Formula, is_missing, is_number, listed, printable, quoted, vocabulary, words
+from infocredit.market.reading.choices import NothingFound, Reading, choose
+from infocredit.market.reading.dates import TIME, readings, settle
+from infocredit.market.reading.numbers import NumberReader
+from infocredit.market.reading.sheets import TITLE_ROWS, Limits, Sheet, read_file, require_options
+from infocredit.market.reading.tables import Column, Table, find_tables
+
+LIMITS = Limits(megabytes=20, unpacked_megabytes=200, rows=100_000, cells=5_000_000)
+
+_DATE = vocabulary("date dates datum datetime day tag jour time timestamp zeit month monat mois period seance caldt")
+_FIRM = vocabulary("ticker tic symbol permno isin name firm company code stock id")
+_CLOSE = vocabulary("close closing closes schluss schlusskurs cloture fermeture prc prccd prccm cierre chiusura")
+_PRICE = vocabulary("last price prices kurs letzter zuletzt dernier cours prix preis ultimo")
+_SUMMARY = vocabulary("total sum average mean median high low highest lowest")
+_ADJUSTED = vocabulary("adj adjusted bereinigt bereinigter ajuste ajustee")
+_OTHER = vocabulary(
+    "open opening high low volume vol prev previous change chg % return ret dividend dividends split splits bid ask "
+    "shares shrout turnover trades vwap cap permno id year erster eroffnung eroffnungskurs hoch tief volumen umsatz "
+    "stuck stucke vortag ouverture ouv haut bas veille variation"
+)
+
+
+def read_prices(
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    column: str | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+) -> Prices:
+    """Read a share's closing prices from a CSV, TSV or xlsx file of at most 20 MB and 100,000 rows.
+
+    The result has ascending `dates`, their `closes`, and a `source` that says how the file was read. The plain close
+    is taken before an adjusted one, since times the number of shares it is the firm's market value. A move that looks
+    like an unadjusted split gives a warning. Where two readings remain, a `ValueError` names the argument to set.
+
+    Parameters
+    ----------
+    path
+        The file's path, or the file itself, opened.
+    column
+        The heading or letter of the prices to read, or the firm's name where several stand one below another.
+    day_first
+        Whether 03/04/2021 is in April, where no date in the file shows it.
+    decimal
+        The decimal mark, "." or ",", where no number in the file shows it.
+
+    Examples
+    --------
+    >>> import io
+    >>> prices = ic.read_prices(io.StringIO("Datum;Schlusskurs\\n15.07.2021;1.021,10\\n14.07.2021;1.003,40"))
+    >>> print(prices.dates, prices.closes)
+    ['2021-07-14' '2021-07-15'] [1003.4 1021.1]
+    """
+    require_options(decimal, day_first, column=column)
+    read = partial(_read_sheet, wanted=column, day_first=day_first, decimal=decimal)
+    prices = read_file(path, LIMITS, _CLOSE | _PRICE, read)
+    if suspicion := _splits(prices.dates, prices.closes):
+        warnings.warn(suspicion, stacklevel=2)
+    return prices
+
+
+def _read_sheet(sheet: Sheet, name: str, wanted: str | None, day_first: bool | None, decimal: str | None) -> Prices:
+    table, dated = _table_and_dates(sheet)
+    closing, lines = _closes(table, dated, wanted)
+    twins = [each for each in table.columns if each.heading == dated.heading != "" and each.index < closing.index]
+    dated = twins[-1] if twins else dated  # tables side by side have dates of their own
+    kept, options = _priced_lines(dated, closing, lines)
+    dates, order = settle([dated.texts[k] for k in kept], options, day_first)
+
+    context = [text for column in table.columns if column is not dated for text in column.sample]
+    numbers = NumberReader(decimal, context, [], sheet.delimiter == ",")
+    closes = [number for number, _ in numbers.read(closing.take(kept), "price", ["money"], large=True)]
+    if min(closes) < 0 and not closing.named({"prc"}):
+        raise closing.refusal("price", kept[closes.index(min(closes))], "A price cannot be negative.")
+    clock = next((column for column in table.columns if column.mostly(TIME.match)), dated)
+    prices = _last_of_each_day(clock.take(kept), dates, np.abs(closes).tolist())
+
+    skipped = sorted({*lines} - {*kept})
+    unused = [column.name for column in table.columns if column not in (dated, closing, clock)]
+    account = [
+        f"Read {len(prices):,} prices from {sheet.description}.",
+        f"Dates: {dated}{order}; {quoted(dated.texts[kept[0]])} is {dates[0]}.",
+        f"Closes: {closing}{_kind_of_close(closing, table)}.",
+        numbers.note,
+        min(closes) < 0 and "A negative number marks a mid-quote, and was taken without its sign.",
+        len(kept) > len(prices) and f"Rows that repeat a date: {len(kept) - len(prices):,}. The day's last was taken.",
+        unused and f"Not used: {listed(unused)}.",
+        skipped and f"Skipped, as holding no price: {listed([dated.line(k) for k in skipped])}.",
+        sheet.unsaved_formulas(),
+        _splits(prices.dates, prices.closes),
+    ]
+    name = " in ".join(filter(None, [printable(wanted or ""), name]))
+    return Prices(prices.dates, prices.closes, name=name, source="\n".join(str(line) for line in account if line))
+
+
+def _table_and_dates(sheet: Sheet) -> tuple[Table, Column]:
+    """The column with the most different dates, a heading such as "date" counting double, and its table."""
+
+    def names_dates(text: str) -> bool:
+        return bool(words(text) & _DATE) and not is_number(text) and not readings(text)
+
+    def is_date(text: str, serial: bool = True) -> bool:
+        return bool(readings(text, serial)) or (serial and isinstance(text, Formula))
+
+    found = [
+        (table, column)
+        for table in find_tables(sheet, is_date, names_dates, top_rows=TITLE_ROWS)
+        for column in table.columns
+        if column.mostly(partial(is_date, serial=column.named(_DATE)))
+    ]
+    if not found:
+        raise NothingFound('No dates with prices were found. Give a row for each date, under "date, close".')
+    table, dated = max(found, key=lambda pair: len({*pair[1].texts}) * (1 + pair[1].named(_DATE)))
+    if table.fault:
+        raise ValueError(table.fault)
+    if sum(map(bool, dated.texts)) > LIMITS.rows:
+        raise LIMITS.refusal()
+    if any(other is not table and len(column.texts) > 2 and column.heading == dated.heading for other, column in found):
+        raise ValueError("The sheet holds several tables of prices, one below another. Keep one of them.")
+    return table, dated
+
+
+def _weight(column: Column) -> int:
+    said = words(column.heading)
+    if said & (_OTHER | _DATE - {"day"}):
+        return -1
+    said |= words(column.title) & (_CLOSE | _ADJUSTED) if not said & (_CLOSE | _PRICE) else set()
+    return 1 if said & _ADJUSTED else 3 if said & _CLOSE else 2 if said & _PRICE else 0
+
+
+def _closes(table: Table, dated: Column, wanted: str | None) -> tuple[Column, list[int]]:
+    """The column of prices, and the lines of the firm that is wanted."""
+    counters = [
+        column for column in table.columns if dated.heading and not column.heading and column.index < dated.index
+    ]
+    weights = {
+        each: _weight(each) for each in table.columns if each not in (dated, *counters) and each.mostly(is_number)
+    }
+    if not weights or (wanted is None and max(weights.values()) < 0):
+        others = listed([str(column) for column in weights] or ["none"])
+        raise NothingFound(f"No closing prices were found. Name the column to read; those with numbers are: {others}.")
+    firms = _firms(table, dated)
+    options = [
+        Reading((column, lines), weight, [firm, column.title, column.heading, column.place, column.place.split()[1]])
+        for firm, lines in firms.items()
+        for column, weight in weights.items()
+    ]
+    reason = "The file holds prices of several firms." if len(firms) > 1 else "Several columns could be the closes."
+    return choose(options, wanted, "column", reason)
+
+
+def _firms(table: Table, dated: Column) -> dict[str, list[int]]:
+    """The lines of each firm. A ticker that changes on some day, and shares no date with the old, is one firm's."""
+    for column in table.columns:
+        if column.named(_FIRM) and not column.named(_CLOSE | _PRICE):
+            firms: dict[str, list[int]] = {}
+            for k, firm in enumerate(column.texts):
+                if firm not in ("", column.heading):
+                    firms.setdefault(firm, []).append(k)
+            spans = [{dated.texts[k] for k in lines} for lines in firms.values()]
+            if (len(firms) == 1 and all(column.texts)) or sum(map(len, spans)) > len({*dated.texts}):
+                return firms
+    return {"": list(range(len(dated.texts)))}
+
+
+def _priced_lines(dated: Column, closing: Column, lines: list[int]) -> tuple[list[int], list[dict[str, date]]]:
+    """The lines with a date and a price other than 0, and each date's readings. A mistyped date is refused."""
+    kept, options = [], []
+    for k in lines:
+        price, text = closing.texts[k], dated.texts[k]
+        if is_missing(price) or not price.strip("0.,"):
+            continue
+        if found := readings(text, serial=True, years_ahead=1):
+            kept.append(k)
+            options.append(found)
+        elif is_number(price) and re.search(r"^$|\d|^#", text) and not words(text) & _SUMMARY:
+            raise dated.refusal("date", k, "Write it like 2021-07-15.")
+    if not kept:
+        raise NothingFound(f"No prices were found in {closing}.")
+    return kept, options
+
+
+def _last_of_each_day(clock: Column, dates: list[date], closes: list[float]) -> Prices:
+    """A date that occurs twice must have the same price, or a time of day that says which is the later."""
+    latest: dict[date, int] = {}
+    for k, day in enumerate(dates):
+        if (earlier := latest.setdefault(day, k)) != k:
+            then, now = _seconds(clock.texts[earlier]), _seconds(clock.texts[k])
+            if then == now and closes[earlier] != closes[k]:
+                rows = f"{clock.line(earlier)} and {clock.line(k)}"
+                raise ValueError(f"{day} occurs twice, in {rows}, with different prices. Delete one of them.")
+            latest[day] = k if now > then else earlier
+    days = np.datetime64("0001-01-01") + np.array([day.toordinal() - 1 for day in latest])
+    return Prices(days, [closes[k] for k in latest.values()])
+
+
+def _kind_of_close(closing: Column, table: Table) -> str:
+    if closing.named(_ADJUSTED):
+        return ", which is adjusted, so that market values before a dividend come out too low"
+    beside_adjusted = closing.named(_CLOSE) and any(column.named(_ADJUSTED) for column in table.columns)
+    return ", the plain close and not the adjusted one" * beside_adjusted
+
+
+def _seconds(text: str) -> int:
+    """The time of day that a cell shows, or its Unix time."""
+    if ":" not in text or not (time := TIME.search(text)):
+        return int(text) if text.isdecimal() else 0
+    hour = int(time[1]) % 12 + 12 * (time[4].lower() == "pm") if time[4] else int(time[1])
+    return 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
+
+
+def _splits(dates: Any, closes: Floats) -> str:
+    """A warning of moves that are far larger than the share's others, and near a split's ratio or beyond 4 to 1."""
+    moves = np.abs(np.diff(np.log(closes)))
+    usual = float(np.sort(moves)[(moves.size - 1) // 2]) if moves.size > 1 else 0.0
+    miss = np.abs(moves[:, None] - np.log([2, 3, 4])).min(axis=1, initial=np.inf)
+    near = (miss < np.clip(2 * usual, 0.05, 0.08)) | (np.abs(moves - math.log(1.5)) < 0.02) | (moves > math.log(4))
+    found = [
+        f"from {closes[k]:g} to {closes[k + 1]:g} on {dates[k + 1]}" for k in np.flatnonzero(near & (moves > 5 * usual))
+    ]
+    return (
+        f"The price moves {listed(found, limit=3)}, which looks like an unadjusted split. If it is one, the number of "
+        "shares changed that day: read an adjusted column, or keep the dates on one side of it."
+        if found
+        else ""
+    )

@@ -1,0 +1,298 @@
+"""`read_quotes`: choose a curve among the series of a file, put it into years and decimals, and say how."""
+
+import math
+import os
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+
+from infocredit.market.quote_file import evidence, headings
+from infocredit.market.quote_file.layouts import RANGE, Series, find_series, in_range
+from infocredit.market.quotes import MAX_QUOTES, MAX_RATE, MAX_SPREAD, MAX_TENOR, MIN_QUOTES, Quotes
+from infocredit.market.reading.cells import (
+    PER_ONE,
+    PER_YEAR,
+    UNITS,
+    folded,
+    is_missing,
+    listed,
+    numeral,
+    printable,
+    quoted,
+    stated_unit,
+)
+from infocredit.market.reading.choices import ChoiceNeeded, NothingFound, UnknownName, choose
+from infocredit.market.reading.dates import readings
+from infocredit.market.reading.numbers import NumberReader
+from infocredit.market.reading.sheets import Limits, Sheet, read_file, require_options
+from infocredit.market.reading.tables import Column
+
+LIMITS = Limits(megabytes=1, unpacked_megabytes=5, rows=2000, cells=100_000)
+_WAY_OUT = 'Add a header such as "tenor, spread (bp), rate (%)", or name the columns of tenors and spreads.'
+_HISTORY = "This looks like a history, with a spread for each date. A history of one tenor is no curve."
+
+
+def read_quotes(
+    path: str | os.PathLike[str] | IO[Any],
+    unit: str | None = None,
+    *,
+    curve: str | None = None,
+    decimal: str | None = None,
+    day_first: bool | None = None,
+    tenors: str | None = None,
+    spreads: str | None = None,
+    rates: str | None = None,
+    discounts: str | None = None,
+) -> Quotes:
+    """Read a CDS curve from a CSV, TSV or xlsx file of at most 1 MB.
+
+    The file needs tenors (0.5, 6M, 10 yr) and spreads, or bids and asks, and may have zero rates or discount factors.
+    Printing the result shows the numbers and how the file was read. Where two readings remain, a `ValueError` says
+    which argument settles the matter.
+
+    Parameters
+    ----------
+    path
+        The file's path, or the file itself, opened.
+    unit
+        "bp", "%" or "decimal", for spreads whose unit the file does not state. Without it, spreads that are all under
+        0.1 are decimals, and any of 100 or more means bp.
+    curve
+        The firm, day, heading or sheet to read, in a file with several curves. Join two as in "Acme / 2025-03-04".
+    decimal
+        The decimal mark, "." or ",", where no number in the file shows it.
+    day_first
+        Whether 03/04/2026 is in April, where tenors come from dates and none of them shows it.
+    tenors, spreads, rates, discounts
+        The columns, named outright: by heading, letter ("C"), row ("row 3") or range of cells ("B2:B8").
+        `discounts` are discount factors, in place of `rates`. `rates="none"` leaves the file's rates out.
+
+    Examples
+    --------
+    >>> import io
+    >>> quotes = ic.read_quotes(io.StringIO("Tenor;Bid;Offer\\n1Y;100;110\\n3Y;130;142\\n5Y;160;170"))
+    >>> (quotes.spreads * 1e4).round(1).tolist()
+    [105.0, 136.0, 165.0]
+    >>> ic.read_quotes(io.StringIO("1,0.9,105\\n3,0.8,136\\n5,0.7,165"), tenors="A", spreads="C") == quotes
+    True
+    """
+    if unit is not None:
+        if not isinstance(unit, str) or UNITS.get(unit.strip().lower()) not in PER_ONE:
+            raise ValueError(f'unit must be "bp", "%" or "decimal", got {unit!r}')
+        unit = UNITS[unit.strip().lower()]
+    require_options(decimal, day_first, curve=curve, tenors=tenors, spreads=spreads, rates=rates, discounts=discounts)
+    if rates is not None and discounts is not None:
+        raise ValueError("Name the rates or the discounts, not both.")
+    request = _Request(unit, curve, decimal, day_first, tenors, spreads, rates, discounts)
+    return read_file(path, LIMITS, headings.SPREAD | headings.MID | headings.BID, request.read)
+
+
+@dataclass(frozen=True)
+class _Request:
+    unit: str | None
+    curve: str | None
+    decimal: str | None
+    day_first: bool | None
+    tenors: str | None
+    spreads: str | None
+    rates: str | None
+    discounts: str | None
+
+    def read(self, sheet: Sheet, name: str) -> Quotes:
+        found = self._series(sheet)
+        curve, several = self._curve(sheet, found)
+        first, rates = curve[0], self._rates(curve[0], found)
+        if first.fault:
+            raise ValueError(first.fault)
+        kept, skipped = _lines_with_quotes(curve, several)
+        if len(kept) > MAX_QUOTES:
+            raise ValueError(f"There are {len(kept)} quotes, over the limit of {MAX_QUOTES}. Keep one firm on one day.")
+        if len(kept) < MIN_QUOTES:
+            raise ValueError(
+                f"Too few quotes: the file has {len(kept)}, and at least {MIN_QUOTES} are needed. {skipped}"
+            )
+
+        beside = [each for each in found if each.axis == first.axis and set(each.names) <= set(first.names)]
+        context = [text for each in beside for text in (*each.tenors.texts, *each.values.texts)]
+        small = [*first.tenors.texts, *(rates.values.texts if rates else ())]
+        numbers = NumberReader(self.decimal, context, small, sheet.delimiter == ",")
+        years, in_years = _years(numbers, first.tenors.take(kept))
+        sides = [_decimals(numbers, each.values.take(kept), "spread", self.unit) for each in curve]
+        zero_rates, about_rates = self._zero_rates(numbers, rates, years)
+
+        used = {each.values.place for each in (*curve, rates) if each}
+        others = list(dict.fromkeys(each.values.name for each in found if each.values.place not in used))
+        columns = "the mid of " * (len(curve) > 1) + listed([str(each.values) for each in curve])
+        account = [
+            f"Read {len(kept)} quotes from {sheet.description}.",
+            f"Tenors: {first.tenors}, {in_years}.",
+            f"Spreads: {columns}, {sides[0][1]}.",
+            f"Rates: {about_rates}.",
+            numbers.note,
+            others and f"Not used: {listed(others)}.",
+            skipped,
+            sheet.unsaved_formulas(),
+        ]
+        if self.curve is not None:
+            name = " in ".join(filter(None, [printable(self.curve), name]))
+        spreads = np.mean([values for values, _ in sides], axis=0)
+        return Quotes(years, spreads, zero_rates, name=name, source="\n".join(str(line) for line in account if line))
+
+    def _series(self, sheet: Sheet) -> list[Series]:
+        named = [name for name in (self.spreads, self.rates, self.discounts) if name not in (None, "none")]
+        if not any(RANGE.fullmatch(name) for name in (self.tenors, *named) if name):
+            return find_series(sheet, self.tenors, self.day_first)
+        if self.tenors is None or self.spreads is None:
+            raise ValueError("With a range of cells, give both the tenors and the spreads as ranges.")
+        tenors, *columns = (in_range(sheet, str(name)) for name in (self.tenors, *named))
+        if any(len(column.texts) != len(tenors.texts) for column in columns):
+            raise ValueError("The ranges must be of one length.")
+        return [Series(tenors, column, name) for name, column in zip(named, columns, strict=True)]
+
+    def _curve(self, sheet: Sheet, found: list[Series]) -> tuple[evidence.Curve, bool]:
+        """The curve to read, and whether the file has others."""
+        dated = sum(any(map(readings, row)) for row in sheet.rows) >= MIN_QUOTES
+        if not found and self.tenors is not None:
+            raise NothingFound(
+                f"No tenors were found in {quoted(self.tenors)}. A range such as A2:A8 suits any layout."
+            )
+        if not found:
+            raise NothingFound(f"{_HISTORY if dated else 'No quotes were found: no column holds tenors.'} {_WAY_OUT}")
+        if self.spreads is None:
+            curves = evidence.possible_curves(found)
+        else:
+            curves = [evidence.reading((each,)) for each in _named(found, "spreads", self.spreads)]
+        if dated and len(found) > 1 and all(len(each.tenors.texts) == 1 for each in found):
+            raise NothingFound(_HISTORY)
+        if not curves:
+            raise NothingFound(f"No spreads were found beside the tenors in {found[0].tenors}. {_WAY_OUT}")
+        headless = not any(each.names or each.values.heading or each.tenors.heading for each in found)
+        if headless and self.curve is None and len(curves) > 1:
+            raise ValueError(f"There are several columns of numbers, and nothing says which is which. {_WAY_OUT}")
+        tables = {(each.found[0].axis, each.found[0].names) for each in curves}
+        reason = (
+            "The file holds curves of several firms or days."
+            if len(tables) > 1
+            else "Several columns could be the spreads."
+        )
+        curves = [each._replace(labels=[*each.labels, sheet.name]) for each in curves]
+        return choose(curves, self.curve, "curve", reason), len(curves) > 1
+
+    def _rates(self, spreads: Series, found: list[Series]) -> Series | None:
+        name = self.discounts if self.rates is None else self.rates
+        if name is None:
+            return evidence.rates_for(spreads, found)
+        if folded(name) == "none":
+            return None
+        named = _named(found, "discounts" if self.rates is None else "rates", name)
+        return max(named, key=lambda each: (each.names == spreads.names, each.axis == spreads.axis))
+
+    def _zero_rates(self, numbers: NumberReader, rates: Series | None, years: list[float]) -> tuple[list[float], str]:
+        if rates is None:
+            return [0.0], "none found, so 0 is used" if self.rates is None else "left out, so 0 is used"
+        factors = self.discounts is not None or evidence.holds_factors(rates)
+        given = [k for k, text in enumerate(rates.values.texts) if text]
+        if len(given) == 1 and not factors:
+            flat, how = _decimals(numbers, rates.values.take(given), "rate", None)
+            return flat, f"{rates.values}, one for all tenors, {how}"
+        lines = [k for k, text in enumerate(rates.tenors.texts) if (found := numeral(text)) and found.size]
+        line_of = dict(
+            zip((round(year, 6) for year in _years(numbers, rates.tenors.take(lines))[0]), lines, strict=True)
+        )
+        if any(round(year, 6) not in line_of for year in years):
+            raise ValueError(
+                f"The tenors in {rates.tenors} differ from those of the spreads. Give a rate at each of theirs, "
+                'or name the rates as "none".'
+            )
+        column = rates.values.take([line_of[round(year, 6)] for year in years])
+        if not factors:
+            values, how = _decimals(numbers, column, "rate", None)
+            return values, f"{column}, {how}"
+        written = numbers.read(column, "discount factor", ["%"], large=False)
+        values = [number / (100 if unit or number > 2 else 1) for number, unit in written]
+        for k, (factor, year) in enumerate(zip(values, years, strict=True)):
+            if factor <= 0 or abs(math.log(factor)) > MAX_RATE * year:
+                raise column.refusal("discount factor", k, f"That implies no rate within ±{MAX_RATE:.0%}.")
+        values = [-math.log(factor) / year for factor, year in zip(values, years, strict=True)]
+        return values, f"from the discount factors in {column}, as −ln(factor)/tenor"
+
+
+def _named(found: list[Series], argument: str, name: str) -> list[Series]:
+    """The series that the user means. A heading comes before a column's letter."""
+    named = [
+        each for each in found if each.axis == name or folded(name) in map(folded, (each.values.heading, *each.names))
+    ]
+    if named := named or [each for each in found if each.values.is_at(name)]:
+        return named
+    options = dict.fromkeys(each.values.heading or each.values.place for each in found)
+    raise UnknownName(f"No column beside the tenors is called {quoted(name)}.", argument, list(options))
+
+
+def _lines_with_quotes(curve: evidence.Curve, several: bool) -> tuple[list[int], str]:
+    """All but a tenor of 0 and tenors with no quote. A gap inside a lone column is likelier a slip, and is refused."""
+    tenors = curve[0].tenors
+    if list(curve[-1].tenors.texts) != list(tenors.texts):
+        raise ValueError(f"The bids in {curve[0].values} and the asks in {curve[-1].values} are for different tenors.")
+    quoted_lines = [k for k in range(len(tenors.texts)) if not any(is_missing(each.values.texts[k]) for each in curve)]
+    if quoted_lines and not several and not tenors.across:
+        quoted_lines = [k for k in range(quoted_lines[0], quoted_lines[-1] + 1) if tenors.texts[k] or k in quoted_lines]
+    kept = [k for k in quoted_lines if not ((found := numeral(tenors.texts[k])) and found.size == 0)]
+    left_out = [
+        f"{tenors.line(k)} (tenor {printable(text)})" for k, text in enumerate(tenors.texts) if k not in kept and text
+    ]
+    left_out += curve[0].skipped
+    return kept, f"Skipped, as holding no quote: {listed(left_out)}." if left_out else ""
+
+
+def _years(numbers: NumberReader, column: Column) -> tuple[list[float], str]:
+    default = stated_unit(column.heading, PER_YEAR) or "years"
+    written = numbers.read(column, "tenor", PER_YEAR, large=default == "days")
+    years = [number / PER_YEAR[unit or default] for number, unit in written]
+    seen: dict[float, int] = {}
+    for k, year in enumerate(years):
+        if not 0 < year <= MAX_TENOR:
+            raise column.refusal("tenor", k, f"It must be above 0 and at most {MAX_TENOR:g} years.")
+        if (earlier := seen.setdefault(round(year, 6), k)) != k:
+            raise column.refusal("tenor", k, f"That is a duplicate of the one in {column.cell(earlier)}.")
+    return years, "in " + " and ".join(dict.fromkeys(unit or default for _, unit in written))
+
+
+def _decimals(numbers: NumberReader, column: Column, what: str, asked: str | None) -> tuple[list[float], str]:
+    """Spreads or rates as decimals, and a phrase that says which unit they were taken in, and why."""
+    in_heading = stated_unit(column.heading, PER_ONE)
+    written = numbers.read(
+        column, what, PER_ONE, large=(asked or in_heading or ("bp" if what == "spread" else "%")) == "bp"
+    )
+    in_cells = list(dict.fromkeys(unit for _, unit in written if unit))
+    bare = [k for k, (_, unit) in enumerate(written) if not unit]
+    in_file = in_cells if not bare else [in_heading] if in_heading else []
+    if asked and in_file and asked not in in_file:
+        raise ValueError(f"unit is {quoted(asked)}, but the file gives the {what}s in {in_file[0]}. Leave unit out.")
+    largest = max(abs(number) for number, _ in written)
+    if in_file or asked:
+        default, why = (
+            (in_file or [str(asked)])[0],
+            "as the cells say" if not bare else "as the heading says" if in_heading else "as asked",
+        )
+    elif in_cells == ["bp"] and all(number >= 1 for number, _ in written):
+        default, why = "bp", "as some cells say"
+    elif in_cells:  # beside 0.63%, a bare 0.0073 is as likely a decimal that lost its format
+        raise column.refusal(what, bare[0], f"It has no unit, though other {what}s have one. Give it one too.")
+    elif largest < 0.1:
+        default, why = "decimal", "since all are under 0.1"
+    elif what == "rate" or largest >= 100:
+        default, why = ("%", "since some are 0.1 or more") if what == "rate" else ("bp", "since some are 100 or more")
+    else:
+        reason = f"The spreads in {column} have no unit, and their size (up to {largest:g}) does not settle it."
+        raise ChoiceNeeded(reason, "unit", list(PER_ONE))
+
+    values = [number / PER_ONE[unit or default] for number, unit in written]
+    limit, shown = (MAX_SPREAD, f"{MAX_SPREAD * 1e4:,.0f} bp") if what == "spread" else (MAX_RATE, f"{MAX_RATE:.0%}")
+    for k, value in enumerate(values):
+        if value < 0 and what == "spread":
+            raise column.refusal(what, k, "A spread cannot be negative.")
+        if abs(value) > limit:
+            raise column.refusal(what, k, f"Taken in {written[k][1] or default}, it is over the limit of {shown}.")
+    units = " and ".join(dict.fromkeys(unit or default for _, unit in written)).replace("decimal", "decimals")
+    return values, f"in {units}, {why}"
