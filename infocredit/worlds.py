@@ -1,6 +1,7 @@
 """Possible worlds: the key lemma as an algorithm. The methods of drawing them are in `infocredit.redrawing`."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,12 @@ from numpy.typing import ArrayLike
 
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Flags, Floats, number, numbers, whole_number
 from infocredit.redrawing.dice import NEAR_GRID, Dice
-from infocredit.redrawing.samplers import Sampler
+from infocredit.redrawing.samplers import Histories, Sampler
 
 MAX_WORLDS = 200_000
 #: Worlds × dates: 400 MB of values.
 MAX_VALUES = 50_000_000
 MAX_DATES = 250_000
-#: Almost no world is alive if fewer than ten are, and they are at most this share of all.
-_FEW, _FEW_SHARE = 10, 0.05
 
 
 class Worlds:
@@ -50,16 +49,22 @@ class Worlds:
     True
     """
 
-    def __init__(
-        self, t: float, times: Floats, values: Floats, barriers: Floats, default_times: Floats, firm_alive: bool = True
-    ) -> None:
-        self.t, self.horizon = t, float(times[-1])
-        self.times, self.values, self.default_times = times, values, default_times
-        self.barriers: Floats = np.broadcast_to(barriers, values.shape)
-        self.alive: Flags = default_times > t + DATE_TOLERANCE
-        self._firm_alive = firm_alive
-        for array in (times, values, default_times, self.alive):
+    def __init__(self, t: float, times: Floats, shared: Floats, drawn: Histories, *, firm_alive: bool) -> None:
+        self.t, self.horizon, self.times, self.default_times = t, float(times[-1]), times, drawn.default_times
+        self.barriers: Floats = np.broadcast_to(drawn.barriers.T, (len(self), times.size))
+        self.alive: Flags = self.default_times > t + DATE_TOLERANCE
+        self._shared, self._drawn, self._firm_alive = shared, drawn.values, firm_alive
+        for array in (times, self.default_times, self.alive):
             array.flags.writeable = False
+
+    @cached_property
+    def values(self) -> Floats:
+        """The paths, a row for each world. The part that they share is copied into each only when this is read."""
+        if self._shared.size:
+            shared = np.broadcast_to(self._shared[:, None], (self._shared.size, len(self)))
+            self._shared, self._drawn = np.empty(0), np.vstack([shared, self._drawn])
+        self._drawn.flags.writeable = False
+        return self._drawn.T
 
     def survival(self, maturity: ArrayLike) -> Any:
         """The share of the worlds alive at `t` that are still alive at `maturity`, a date or dates up to `horizon`.
@@ -86,7 +91,7 @@ class Worlds:
 
     def _living(self) -> Floats:
         living = np.sort(self.default_times[self.alive])
-        if living.size < _FEW and living.size <= _FEW_SHARE * len(self):
+        if too_few_alive(living.size, len(self)):
             found = f"only {living.size} of" if living.size else "none of"
             raise ValueError(
                 f"almost no world is still alive at t = {self.t:g}: {found} the {len(self):,} that fit the news, which "
@@ -99,6 +104,11 @@ class Worlds:
 
     def __repr__(self) -> str:
         return f"<{len(self):,} worlds to {self.horizon:g}, of which {self.alive.sum():,} are alive at t={self.t:g}>"
+
+
+def too_few_alive(alive: int, count: int) -> bool:
+    """Whether almost none of `count` worlds is alive: fewer than ten, and at most one in twenty."""
+    return alive < 10 and 20 * alive <= count
 
 
 def draw_worlds(
@@ -118,8 +128,7 @@ def draw_worlds(
             f"{MAX_VALUES:,}. Lower count, horizon or steps_per_year, or take a scenario with fewer points"
         )
     shared = times.size - sampler.unseen(times).size
-    values, default_times = np.empty((times.size, count)), np.empty(count)
-    values[:shared] = sampler.watched.value_at(times[:shared])[:, None]
+    values, default_times = np.empty((times.size - shared, count)), np.empty(count)
     barriers = None
     size = 2048 if times.size - shared <= 2_000 else 128  # a block bounds the memory
     for block, first in enumerate(range(0, count, size)):
@@ -129,11 +138,12 @@ def draw_worlds(
             barriers = drawn.barriers if drawn.barriers.shape[1] == 1 else np.empty((len(drawn.barriers), count))
         if barriers.shape[1] > 1:
             barriers[:, columns] = drawn.barriers
-        values[shared:, columns], default_times[columns] = drawn.values, drawn.default_times
+        values[:, columns], default_times[columns] = drawn.values, drawn.default_times
     assert barriers is not None
-    values[shared] = sampler.watched.values[-1]
+    values[0] = sampler.watched.values[-1]
     default_times[default_times > times[-1] + DATE_TOLERANCE] = math.inf
-    return Worlds(t, times, values.T, barriers.T, default_times, firm_alive)
+    drawn = Histories(values, barriers, default_times)
+    return Worlds(t, times, sampler.watched.value_at(times[:shared]), drawn, firm_alive=firm_alive)
 
 
 def _dates(sampler: Sampler, t: float, horizon: float, steps_per_year: int) -> Floats:
