@@ -12,8 +12,12 @@ from infocredit import brownian, compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, require_increasing, sequence
 from infocredit.copulas import Copula, Gumbel, Independent, require_copula
 from infocredit.forecast import Forecast
+from infocredit.forecasts.alive_given_news import no_formula, until
+from infocredit.forecasts.news import past_of
+from infocredit.forecasts.signal import Floor, SignalForecast, alive_given_labels, hidden_floor
 from infocredit.laws import law_key, quantile, require_law
 from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario_with_default
+from infocredit.models.random_barrier.alive_given_news import from_hidden_signs, from_values
 from infocredit.models.random_barrier.forecast import HiddenBarrierForecast
 from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, ReportKnowledge, passing_after
 from infocredit.models.random_barrier.sign import HiddenBarrierSignForecast
@@ -31,7 +35,10 @@ from infocredit.observers import (
     reads_in_order,
     reports_read,
 )
+from infocredit.redrawing.samplers import FirstPassage, Sampler
+from infocredit.redrawing.thresholds import HiddenThresholds
 from infocredit.scenario import Scenario
+from infocredit.signals import Signal
 
 MAX_THRESHOLDS = 6
 
@@ -58,7 +65,7 @@ class RandomBarrier(GeometricModel):
     resets: Any = ()
     copula: Copula | None = None
 
-    observers = (Manager, CInvestor, DInvestor, Delayed, SignOnly)
+    observers = (Manager, CInvestor, DInvestor, Delayed, SignOnly, Signal)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -119,9 +126,9 @@ class RandomBarrier(GeometricModel):
 
     def _require_observer(self, observer: Observer) -> None:
         super()._require_observer(observer)
-        if observer.news_kind is News.SIGN and self.resets:
+        if observer.news_kind in (News.SIGN, News.SIGNAL) and self.resets:
             raise ValueError(
-                "observer SignOnly needs a RandomBarrier without resets; "
+                f"observer {type(observer).__name__} needs a RandomBarrier without resets; "
                 "with resets its observers are Manager, CInvestor, DInvestor, Delayed"
             )
 
@@ -186,7 +193,13 @@ class RandomBarrier(GeometricModel):
             low, high = logits[index - 1], logits[index]
         return float(expit((low + high) / 2))
 
+    @property
+    def _floor(self) -> Floor:
+        return hidden_floor(self._motion, self.laws[0])
+
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
+        if observer.news_kind is News.SIGNAL:
+            return SignalForecast(self._motion, self._floor, cast(Signal, observer), scenario, times)
         if not reads_in_order(observer, times[-1]):
             return self._forecast_out_of_order(observer, scenario, times, fine=fine)
         if observer.news_kind is News.SIGN:
@@ -227,6 +240,25 @@ class RandomBarrier(GeometricModel):
 
     def _levels(self, amounts: Floats) -> Floats:
         return np.maximum(brownian.safe_log(amounts / self.value), -FARTHEST_LEVEL)
+
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        if observer.news_kind is News.SIGNAL:
+            return alive_given_labels(self._motion, self._floor, cast(Signal, observer), scenario, times)
+        if observer.sees_barrier:
+            return until(self._default_time(scenario), times)
+        if observer.news_kind is News.SIGN:
+            alive = from_hidden_signs(self.laws[0], scenario, times, self._log_drift, self.volatility)
+        elif observer.news_kind in (News.PATH, News.REPORTS):
+            alive = from_values(observer, scenario, times, self._knowledge, partial(self._forecast, fine=False))
+        else:
+            raise no_formula(self, observer)
+        return alive / self._alive_at_start
+
+    def _sampler(self, observer: Observer, scenario: Scenario, t: float) -> Sampler:
+        starts = np.array([0.0, *(date for date in self.resets if date <= t + DATE_TOLERANCE)])
+        known = scenario.barrier_at(starts).tolist() if observer.sees_barrier else []
+        thresholds = HiddenThresholds(self.laws, self._copula, self.value, known)
+        return FirstPassage(self._motion, past_of(observer, self._motion, scenario, t), thresholds, self.resets)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if not observer.sees_present:
