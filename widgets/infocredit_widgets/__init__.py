@@ -21,6 +21,7 @@ _MODULES = {
     "MovingBarrierWidget": "moving_barrier",
     "NoisyWidget": "noisy",
     "Question": "question",
+    "RatingWidget": "rating",
     "Step": "base",
     "WorldsWidget": "worlds",
     "ask": "question",
