@@ -61,10 +61,14 @@ class Student:
         control = uuid.uuid4().hex
         await self._ask("comm_open", {"comm_id": control, "target_name": "jupyter.widget.control", "data": {}})
         (reply,) = await self._ask("comm_msg", {"comm_id": control, "data": {"method": "request_states"}})
-        self._slider, slider = next(
-            (key, item["state"]) for key, item in reply["states"].items() if item["model_name"] == "FloatSliderModel"
-        )
-        self._values = [slider["value"] + step * slider["step"] for step in range(20)]
+        for key, item in reply["states"].items():
+            if item["model_name"] == "FloatSliderModel":
+                slider = item["state"]
+                direction = 1 if slider["value"] < (slider["min"] + slider["max"]) / 2 else -1
+                values = (slider["value"] + direction * step * slider["step"] for step in range(20))
+                self._slider, self._values = key, [value for value in values if slider["min"] <= value <= slider["max"]]
+                return
+        raise ValueError("the lesson has no slider")
 
     async def _ask(self, kind: str, content: dict[str, Any]) -> list[dict[str, Any]]:
         """Send a message, and gather the widgets' replies until the kernel is idle again."""

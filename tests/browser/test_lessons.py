@@ -1,13 +1,22 @@
-"""Every lesson, loaded once in each front end."""
+"""Every lesson and exam, loaded once in each front end."""
 
 from urllib.parse import urlsplit
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from browser_support import SLIDER
-from lesson_support import LESSONS, NOTEBOOKS, read
+from browser_support.steps import ROOM, press_through
+from lesson_support import FOLDER, LESSONS, read
 from playwright.sync_api import expect
 
 from infocredit.course.cells import exercise_cells, tags
+
+PAGES = [path.stem for path in FOLDER.glob("*.ipynb")]
+EXAMS = sorted(name for name in PAGES if name.startswith("exam_"))
+
+
+def first_then(mark, names):
+    return [names[0], *(pytest.param(name, marks=mark) for name in names[1:])]
 
 
 def assert_reads_well(view):
@@ -19,14 +28,32 @@ def assert_reads_well(view):
 
 
 def assert_a_control_moves_a_plot(view):
-    widget = view.root.locator(".ic-widget").first
+    widget = view.root.locator(".ic-widget", has=view.page.locator(f"{SLIDER}:visible")).first
     widget.scroll_into_view_if_needed()
-    view.wait_for_plots()
-    # Two sliders, since one of them may be a time cursor that redraws no line.
-    with view.expect_redraw(widget):
-        for handle in widget.locator(f"{SLIDER}:visible").all()[:2]:
-            at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
-            handle.press("ArrowLeft" if at_top else "ArrowRight")
+    view.settle()
+    plots = widget.locator(".bqplot g[clip-path]")
+    before = plots.evaluate_all("marks => marks.map(mark => mark.innerHTML).join()")
+    for handle in widget.locator(f"{SLIDER}:visible").all():
+        at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+        handle.press("ArrowLeft" if at_top else "ArrowRight")
+    view.page.wait_for_function(
+        "([box, before]) => [...box.querySelectorAll('.bqplot g[clip-path]')].map(mark => mark.innerHTML).join() !== before",
+        arg=[widget.element_handle(), before],
+    )
+
+
+def assert_every_step_works_and_fits(view):
+    for figure in view.root.locator(".ic-small").all():
+        sights = press_through(view, figure)
+        assert len(sights) == max(1, figure.locator(".ic-step").count())
+        for sight in sights:
+            assert sight.error == "" and sight.height <= ROOM, sight
+
+
+def assert_accessible(view):
+    findings = Axe().run(view.page).response["violations"]
+    grave = [finding for finding in findings if finding["impact"] in ("serious", "critical")]
+    assert [(finding["id"], node["html"][:200]) for finding in grave for node in finding["nodes"]] == []
 
 
 def assert_questions_answer(view, name):
@@ -45,29 +72,52 @@ def assert_links_live(view):
     assert inside
     for link in inside:
         folder, _, file = link.path.rpartition("/")
-        assert file.removesuffix(".ipynb") in NOTEBOOKS, link.geturl()
+        assert file.removesuffix(".ipynb") in PAGES, link.geturl()
         assert "/voila/" not in here.path or folder == here.path.rpartition("/")[0], link.geturl()
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize("name", first_then(pytest.mark.slow, LESSONS))
 def test_lesson_is_a_finished_article_in_voila(name, in_voila):
     view = in_voila(f"{name}.ipynb")
     assert_a_control_moves_a_plot(view)
+    assert_every_step_works_and_fits(view)
     assert_questions_answer(view, name)
+    assert_accessible(view)
     assert_reads_well(view)
     assert_links_live(view)
     assert view.overflow() == 0
     text = view.root.text_content()
     assert view.root.locator(".ic-check").count() == 0
-    assert "Question(" not in text
+    assert 'ask("' not in text and "model not found" not in text
     for exercise in exercise_cells(read(name)):
         assert exercise.check.source not in text
         assert exercise.stub.source not in text
 
 
-@pytest.mark.parametrize(
-    "name", [LESSONS[0], *(pytest.param(name, marks=pytest.mark.deployment) for name in LESSONS[1:])]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("view_options", [{"dark": True}, {"width": 390}], ids=["dark", "narrow"])
+def test_lesson_and_its_laboratory_are_accessible(view_options, in_voila):
+    view = in_voila(f"{LESSONS[0]}.ipynb", **view_options)
+    view.root.get_by_role("button", name="Open the laboratory").last.click()
+    expect(view.root.locator(".ic-folded")).to_have_count(0, timeout=60_000)
+    assert_questions_answer(view, LESSONS[0])
+    view.settle(1000)
+    assert_accessible(view)
+    assert view.overflow() == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXAMS)
+def test_exam_reads_well_with_its_solutions(name, in_voila):
+    view = in_voila(f"{name}.ipynb", width=390)
+    view.page.get_by_label("Solutions").check()
+    assert view.root.locator("details[open]").count() == sum("problem" in tags(cell) for cell in read(name).cells) > 0
+    assert_reads_well(view)
+    assert_links_live(view)
+    assert view.overflow() == 0
+
+
+@pytest.mark.parametrize("name", first_then(pytest.mark.deployment, LESSONS))
 def test_lesson_runs_in_jupyterlab(name, in_lab):
     view = in_lab(f"{name}.ipynb")
     assert_a_control_moves_a_plot(view)
@@ -77,10 +127,10 @@ def test_lesson_runs_in_jupyterlab(name, in_lab):
     assert view.root.locator(".ic-check-unattempted").count() == len(exercise_cells(read(name)))
 
 
-@pytest.mark.parametrize("front_end", ["in_voila", "in_lab"])
+@pytest.mark.parametrize("front_end", first_then(pytest.mark.slow, ["in_voila", "in_lab"]))
 def test_index_leads_to_the_first_lesson(front_end, request, browser):
     view = request.getfixturevalue(front_end)("index.ipynb")
     assert_reads_well(view)
     assert_links_live(view)
-    view.root.get_by_role("link", name="Start with lesson 1").click()
-    view.page.locator("h1:visible", has_text="Five observers").wait_for()
+    view.root.locator(f'a[href*="{LESSONS[0]}"]').first.click()
+    view.page.locator("h1:visible", has_text="1. ").wait_for()
