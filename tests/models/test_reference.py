@@ -1,5 +1,6 @@
 """The cases in tests/reference were computed from the papers' formulas by code that shares nothing with the package."""
 
+import inspect
 import json
 from pathlib import Path
 
@@ -44,6 +45,7 @@ def test_reference_case(name):
 
 
 def test_every_model_has_cases():
-    models = {name for name in ic.__all__ if hasattr(getattr(ic, name), "belief")}
+    public = {name: getattr(ic, name) for name in ic.__all__}
+    models = {name for name, thing in public.items() if hasattr(thing, "belief") and not inspect.isabstract(thing)}
     assert len(models) >= 7
     assert models - {case["model"]["name"] for case in CASES.values()} == set()
