@@ -11,6 +11,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import gammaincinv
 
 from infocredit._immutable import Immutable
 from infocredit._validation import Floats, Indices
@@ -53,6 +54,10 @@ class Archimedean(Immutable, ABC):
     def _log_derivative(self, order: int | Indices, log_s: Floats) -> Floats:
         """ln |ψ⁽ᵏ⁾(s)|, from ln s. The orders k broadcast against it."""
 
+    @abstractmethod
+    def _draw_log_frailty(self, random: np.random.Generator, count: int, log_s: float) -> Floats:
+        """ln W, where E exp(−xW) = ψ(s + x)/ψ(s). Given this common factor the ranks are independent."""
+
 
 @dataclass(frozen=True, repr=False)
 class Independent(Archimedean):
@@ -69,6 +74,9 @@ class Independent(Archimedean):
 
     def _log_derivative(self, order: int | Indices, log_s: Floats) -> Floats:
         return -np.exp(log_s)
+
+    def _draw_log_frailty(self, random: np.random.Generator, count: int, log_s: float) -> Floats:
+        return np.zeros(count)
 
 
 @dataclass(frozen=True, repr=False)
@@ -113,6 +121,23 @@ class Gumbel(Archimedean):
         for degree in range(highest - 1, -1, -1):
             polynomial = polynomial * root + coefficients[order, degree]
         return np.log(polynomial) + np.minimum(order, 1) * log_root - root - order * log_s
+
+    def _draw_log_frailty(self, random: np.random.Generator, count: int, log_s: float) -> Floats:
+        """A positive stable variable, kept with probability exp(−sW). It is added up from parts that are often kept."""
+        parts, total = max(math.ceil(math.exp(log_s / self.theta)), 1), np.full(count, -math.inf)
+        for _ in range(parts):
+            wanted = np.arange(count)
+            while wanted.size:
+                logs = self._draw_log_stable(random, wanted.size) - self.theta * math.log(parts)
+                kept = log_s + logs < np.log(random.standard_exponential(wanted.size))
+                total[wanted[kept]], wanted = np.logaddexp(total[wanted[kept]], logs[kept]), wanted[~kept]
+        return total
+
+    def _draw_log_stable(self, random: np.random.Generator, count: int) -> Floats:
+        """By Kanter's representation, from a uniform angle and an exponential variable."""
+        power, angle = 1 / self.theta, np.pi * (1 - random.random(count))
+        spread = np.log(np.sin((1 - power) * angle) / random.standard_exponential(count))
+        return np.log(np.sin(power * angle)) - self.theta * np.log(np.sin(angle)) + (self.theta - 1) * spread
 
 
 @lru_cache(maxsize=256)
@@ -165,6 +190,11 @@ class Clayton(Archimedean):
         """|ψ⁽ᵏ⁾(s)| is (1 + s)^(−1/θ − k) times (1/θ)(1/θ + 1)…(1/θ + k − 1)."""
         factors = np.append(0.0, np.cumsum(np.log(1 / self.theta + np.arange(np.max(order, initial=0)))))
         return factors[order] - (1 / self.theta + order) * np.logaddexp(0.0, log_s)
+
+    def _draw_log_frailty(self, random: np.random.Generator, count: int, log_s: float) -> Floats:
+        """Gamma with shape 1/θ and rate 1 + s. That is Gamma(1/θ + 1) times a uniform to the θ, which may underflow."""
+        first, second = random.random((2, count))
+        return np.log(gammaincinv(1 / self.theta + 1, first)) + self.theta * np.log1p(-second) - np.logaddexp(0, log_s)
 
 
 def require_copula(copula: object, thresholds: int) -> None:

@@ -271,3 +271,20 @@ def test_awkward_laws_against_claytons_quantiles(name, theta):
         expected = psi(maturity - 1, gaps).mean()
         assert industry.belief(C, scenarios, 1).survival(maturity) == pytest.approx(expected, abs=3e-6)
         assert industry.timeline(C, scenarios, maturity, [1]).survival == pytest.approx([expected], abs=3e-5)
+
+
+@pytest.mark.parametrize("copula", [None, *COPULAS, ic.Gumbel(1.05)], ids=repr)
+def test_default_counts_against_the_copula_at_simulated_lows(copula):
+    high = FIRM.replace(laws=[stats.uniform(40, 200)])  # most of its barriers would have killed it on the first day
+    rng, join = np.random.default_rng(0), (copula or ic.Gumbel(1)).cdf
+    ends = rng.normal(0.005 * 2, 0.3 * math.sqrt(2), (2, 100_000))
+    lows = 100 * np.exp((ends - np.sqrt(ends**2 + 2 * 0.09 * 2 * rng.exponential(size=ends.shape))) / 2)
+    for firms in [FIRM, FIRM], [high, high], [FIRM, high]:
+        (u, u0), (v, v0) = (
+            (firm.laws[0].cdf(low), firm.laws[0].cdf(100)) for firm, low in zip(firms, lows, strict=True)
+        )
+        none, first, second = (join(*ranks).mean() / join(u0, v0) for ranks in [(u, v), (u, v0), (u0, v)])
+        counts = ic.Industry(firms=firms, copula=copula).default_counts(2, count=50_000)
+        assert [np.mean(counts == 0), np.mean(counts == 2)] == pytest.approx(
+            [none, 1 - first - second + none], abs=0.01
+        )

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from infocredit._immutable import Immutable
-from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number, whole_number
+from infocredit._validation import DATE_TOLERANCE, MAX_POINTS, MAX_YEARS, Floats, Indices, number, whole_number
 from infocredit.belief import Belief
 from infocredit.copulas import Archimedean, Gumbel, Independent
 from infocredit.models.industry.compensator import compensator
 from infocredit.models.industry.forecast import IndustryForecast
 from infocredit.models.industry.posterior import Evidence
-from infocredit.models.industry.simulation import simulate_industry
+from infocredit.models.industry.simulation import count_defaults, simulate_industry
 from infocredit.models.random_barrier import RandomBarrier
 from infocredit.observers import CInvestor, Manager, Observer
 from infocredit.scenario import Scenario
@@ -95,6 +95,15 @@ class Industry(Immutable):
                 f"than the limit of {MAX_STEPS:,}"
             )
         return simulate_industry(self.firms, self._copula, horizon, whole_number("seed", seed), steps_per_year)
+
+    def default_counts(self, horizon: float, count: int = 1000, seed: int = 0) -> Indices:
+        """The number of defaults by `horizon` in each of `count` industries, drawn exactly and without their paths.
+
+        A `seed` draws other industries here than in `simulate`.
+        """
+        horizon = number("horizon", horizon, at_least=1e-6, at_most=MAX_YEARS)
+        count = whole_number("count", count, at_least=1, at_most=MAX_POINTS)
+        return count_defaults(self.firms, self._copula, horizon, count, whole_number("seed", seed))
 
     def belief(
         self, observer: Observer, scenarios: Sequence[Scenario] | None = None, t: float | None = None, firm: int = 0

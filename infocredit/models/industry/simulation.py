@@ -5,16 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from infocredit._validation import Floats
+from infocredit import brownian
+from infocredit._validation import Floats, Indices
 from infocredit.copulas import Archimedean
 from infocredit.laws import quantile
 from infocredit.models.geometric import scenario_with_default
-from infocredit.models.industry.ranks import minus_log_rank_of
+from infocredit.models.industry.ranks import RULED_OUT, minus_log_rank_of
 from infocredit.models.random_barrier import RandomBarrier
 from infocredit.numerics.random_streams import random_stream
 from infocredit.scenario import Scenario
 
-_PATH_SEEDS, _BARRIERS = 201, 202
+_PATH_SEEDS, _BARRIERS, _FRAILTY, _FATES = range(201, 205)
 _SHARES = np.linspace(0.0, 1.0, 385)
 
 
@@ -30,6 +31,28 @@ def simulate_industry(
         barrier = min(float(quantile(firm.laws[0], rank)), math.nextafter(firm.value, 0.0))
         scenarios.append(scenario_with_default(*firm._draw_path(_grid(horizon, steps_per_year), path_seed), barrier))
     return scenarios
+
+
+def count_defaults(
+    firms: Sequence[RandomBarrier], copula: Archimedean, horizon: float, count: int, seed: int
+) -> Indices:
+    """The defaults by `horizon` in each of `count` industries, without their paths.
+
+    Given the copula's common factor W, a firm defaults when W times the growth of its term ψ⁻¹(F(M)) passes a unit
+    exponential of its own (Marshall and Olkin, "Families of Multivariate Distributions").
+    """
+    ranks = [minus_log_rank_of(firm.laws[0], firm.value) for firm in firms]
+    at_start = [copula._log_inverse(rank(np.array([firm.value])))[0] for firm, rank in zip(firms, ranks, strict=True)]
+    frailty = copula._draw_log_frailty(random_stream(seed, _FRAILTY), count, np.logaddexp.reduce(at_start))
+    random, defaults = random_stream(seed, _FATES), np.zeros(count, dtype=np.intp)
+    for firm, rank, start in zip(firms, ranks, at_start, strict=True):
+        variance = firm.volatility**2 * horizon
+        ends = firm._log_drift * horizon + math.sqrt(variance) * random.standard_normal(count)
+        lows = firm.value * np.exp(brownian.bridge_minimum(0.0, ends, variance, 1 - random.random(count)))
+        allowance = np.log(random.standard_exponential(count)) - frailty
+        minus_logs = rank(lows)
+        defaults += (copula._log_inverse(minus_logs) > np.logaddexp(start, allowance)) | (minus_logs >= RULED_OUT)
+    return defaults
 
 
 def _grid(horizon: float, steps_per_year: int) -> Floats:
