@@ -24,14 +24,16 @@ from infocredit.numerics.progress import with_progress
 from infocredit.redrawing.particles import ISLANDS, Candidates, Particles, Told, UnsharedLabel, resampled, told_by
 from infocredit.redrawing.pasts import Motion
 from infocredit.scenario import Scenario
-from infocredit.signals import Signal
+from infocredit.signals import MAX_REMEMBERED, Signal
 
 #: Gaps are gathered on nodes whose square roots are this far apart, or on this many.
 _ROOT_STEP, _MOST_NODES = 0.008, 1_024
 #: Shorter spans than this see too few nodes, and have its hazard.
 _SHORTEST = (30 * _ROOT_STEP**2) ** 2
-#: The short spread is decided within this many deviations of a step from the barrier, where these extra draws go.
-_NEAR, _NEAR_DRAWS = 0.3, 128
+#: The short spread is decided within this many deviations of a step from the barrier, where extra draws go.
+_NEAR = 0.3
+#: A standard error above this over √particles, on any of these spans, calls for so many times the particles.
+_ERROR, _CHECKED_SPANS, _FACTORS = 0.2, np.array([0.02, 0.1, 0.5, 2.0, 10.0]), (1, 4, 16)
 _FARTHEST_GAP = 1e6
 _SAMPLE = 128  # particles of each island that are kept for claims
 _MOST_KEPT = 256  # outlooks, of about 70 kB each
@@ -185,7 +187,7 @@ def _remembered(told: Told, motion: Motion, floor: Floor) -> list[Outlook]:
     firm = hash(floor.levels.tobytes() + floor.ranks.tobytes()), floor.slope, told.signal.seed
     keys = [(firm, digest) for digest in told.digests]
     found = [_kept.get(key) for key in keys]
-    outlooks = [entry[0] for entry in found if entry] if all(found) else list(_filtered(told, motion, floor))
+    outlooks = [entry[0] for entry in found if entry] if all(found) else list(_accurate(told, motion, floor))
     for key, outlook in zip(keys[:_MOST_KEPT], outlooks, strict=False):
         _kept.pop(key, None)
         _kept[key] = outlook, told.signal  # the digest holds the function's id, which must not pass to another
@@ -194,9 +196,22 @@ def _remembered(told: Told, motion: Motion, floor: Floor) -> list[Outlook]:
     return outlooks
 
 
-def _filtered(told: Told, motion: Motion, floor: Floor) -> Iterator[Outlook]:
-    """The outlook on the first day and on each date of the signal."""
-    particles, drift = Particles(told, motion, told.signal.seed), motion.drift - floor.slope
+def _accurate(told: Told, motion: Motion, floor: Floor) -> Iterator[Outlook]:
+    """Each date's outlook from the smallest filter that is accurate there. Labels with a long memory need more."""
+    runs = {factor: enumerate(_filtered(told, motion, floor, factor)) for factor in _FACTORS}
+    wanted = _ERROR / math.sqrt(told.signal.particles)
+    for index in with_progress(range(told.dates.size + 1), told.dates.size + 1, "Labels"):
+        for factor, run in runs.items():
+            if factor == 1 or factor * told.signal.particles * index <= MAX_REMEMBERED // 4:
+                outlook = next(found for place, found in run if place == index)
+                if outlook.standard_error(0.0, _CHECKED_SPANS).max() <= wanted:
+                    break
+        yield outlook
+
+
+def _filtered(told: Told, motion: Motion, floor: Floor, factor: int = 1) -> Iterator[Outlook]:
+    """The outlook on the first day and on each date of the signal, from `factor` times its particles."""
+    particles, drift = Particles(told, motion, told.signal.seed, factor), motion.drift - floor.slope
     lows = particles.levels
     evenly = (np.arange(particles.size) + particles.shifts()) / particles.size
     floors = floor.below(lows, evenly)
@@ -205,7 +220,7 @@ def _filtered(told: Told, motion: Motion, floor: Floor) -> Iterator[Outlook]:
         floors = floor.below(lows, particles.uniforms(2))
     else:
         yield Outlook(-floor.levels, np.ones((ISLANDS, 1)), drift, *_sample(particles, floors))
-    for _ in with_progress(told.dates, told.dates.size, "Labels"):
+    for _ in told.dates:
         span, starts, rise = particles.span, particles.levels, floor.slope * particles.span
         candidates = particles.propose(floors, rise)
         gaps, weights = _gathered(*_with_near_draws(particles, candidates, floors, rise))
@@ -221,18 +236,23 @@ def _filtered(told: Told, motion: Motion, floor: Floor) -> Iterator[Outlook]:
 
 def _with_near_draws(particles: Particles, found: Candidates, floors: Floats, rise: float) -> tuple[Floats, Floats]:
     """The candidates' gaps and weights. Few land near the barrier, so that part of the law gets draws of its own."""
-    span, reach = particles.span, _NEAR * math.sqrt(particles.span)
+    span, reach, draws = particles.span, _NEAR * math.sqrt(particles.span), particles.size // 4
     gaps = found.levels - np.tile(floors + rise, found.levels.shape[1] // particles.size)
     starts, drift = particles.levels - floors, particles.motion.drift - rise / span
     logs = brownian.log_hitting_density(span, starts, drift, 1.0)
     chances = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), -60.0))
-    parents = resampled(chances, _NEAR_DRAWS, particles.shifts())
-    roots = (np.argsort(particles.uniforms(0, _NEAR_DRAWS), axis=1) + particles.shifts()) / _NEAR_DRAWS
+    parents = resampled(chances, draws, particles.shifts())
+    roots = (np.argsort(particles.uniforms(0, draws), axis=1) + particles.shifts()) / draws
     near = reach * roots**2
     density = np.exp(brownian.log_killed_density(span, starts.ravel()[parents], near, drift, 1.0))
-    weights = density * (2 * reach * roots / _NEAR_DRAWS) * chances.mean(axis=1)[:, None] / chances.ravel()[parents]
+    weights = density * (2 * reach * roots / draws) * chances.mean(axis=1)[:, None] / chances.ravel()[parents]
     weights *= particles.would_fit(parents, floors.ravel()[parents] + rise + near)
-    return np.hstack([gaps, near]), np.hstack([found.weights * (gaps >= reach), weights])
+    # Each kind of draw counts in proportion to how densely those that fit lie at a gap.
+    inside = (gaps < reach) & (found.weights > 0)
+    ratio = (np.count_nonzero(weights) + 1e-9) / (2 * np.count_nonzero(inside) + 1e-9)
+    shares = np.ones(gaps.shape)
+    shares[inside] = 1 / (1 + ratio * np.sqrt(reach / gaps[inside]))
+    return np.hstack([gaps, near]), np.hstack([found.weights * shares, weights * ratio / (ratio + roots)])
 
 
 def _gathered(gaps: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -17,7 +17,7 @@ from infocredit import brownian
 from infocredit._validation import Flags, Floats, Indices
 from infocredit.redrawing.pasts import Motion
 from infocredit.scenario import Scenario
-from infocredit.signals import Signal
+from infocredit.signals import MAX_REMEMBERED, Signal
 
 ISLANDS = 16
 _STRIDES = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1, math.sqrt(3) - 1
@@ -101,12 +101,12 @@ class Candidates(NamedTuple):
 class Particles:
     """Equally likely histories that have got the real labels so far."""
 
-    def __init__(self, told: Told, motion: Motion, seed: int) -> None:
+    def __init__(self, told: Told, motion: Motion, seed: int, factor: int = 1) -> None:
         self.told, self.motion, self.dates_done = told, motion, 0
-        self.size = math.ceil(told.signal.particles / ISLANDS)
+        self.size = factor * math.ceil(told.signal.particles / ISLANDS)
         self.levels = np.zeros((ISLANDS, self.size))
         self._random = np.random.default_rng(seed)
-        self._values = np.empty((self.levels.size, told.dates.size + 1))
+        self._values = np.empty((self.levels.size, min(told.dates.size, MAX_REMEMBERED // self.levels.size) + 1))
         self._values[:, 0] = motion.start
         #: Where each particle's history is in `_values`. Sorting moves these, and so copies no history.
         self._rows = np.arange(self.levels.size).reshape(self.levels.shape)
