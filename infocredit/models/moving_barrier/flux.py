@@ -74,7 +74,7 @@ def log_flux(gap: Gap, jumps: Jumps, reports: Sequence[Report], date: float) -> 
     # Between two of these dates the gap gains a normal amount, less the barrier's rise.
     dates = [report.cloud.date for report in reports]
     gains = [report.rise for report in reports[1:]]
-    variances = [gap.hidden_share * span for span in np.diff(dates)]
+    variances = [gap.hidden_share * (end - start) for start, end in pairwise(dates)]
     if date > dates[-1]:
         gains.append(gap.asset_drift * (date - dates[-1]))
         variances.append(date - dates[-1])
@@ -190,12 +190,14 @@ def _barriers(
 
     starts = np.where(happen, date - ages, date)
     slopes = np.clip(sizes / gap.volatility, -LARGEST, LARGEST) / ramp
-    ramps = (
-        [starts, np.full(old_ends.shape, cloud.date)],
-        [np.minimum(starts + ramp, date), old_ends],
-        [slopes, old_slopes],
+    barriers = _Barriers(
+        gap,
+        starts=np.column_stack([starts, np.full(old_ends.shape, cloud.date)]),
+        ends=np.column_stack([np.minimum(starts + ramp, date), old_ends]),
+        slopes=np.column_stack([slopes, old_slopes]),
+        knots=gap.pieces(cloud.date, date)[1:],
     )
-    return _Barriers(gap, *map(np.column_stack, ramps), knots=gap.pieces(cloud.date, date)[1:]), log_weights
+    return barriers, log_weights
 
 
 def _row_dots(left: Floats, right: Floats) -> Floats:
@@ -211,7 +213,7 @@ class _Draws:
     def uniforms(self, column: int) -> Floats:
         if column < _EVEN_DRAWS:
             return self._even[column]
-        return np.random.default_rng([self.jumps.seed, column]).uniform(1e-16, 1.0, self._even.shape[1])
+        return np.random.default_rng([self.jumps.seed, column]).uniform(1e-16, 1.0, len(self._even[0]))
 
     @cached_property
     def typical_size(self) -> float:
