@@ -13,6 +13,7 @@ function report(trouble, present) {
     cell.inert = lost && Boolean(cell.querySelector(".jupyter-widgets")) && !cell.querySelector(".ic-question");
   }
   if (!lost) return notice.replaceChildren();
+  if (document.fullscreenElement) document.exitFullscreen(); // it would cover the notice
   const reload = Object.assign(document.createElement("button"), { textContent: "Reload", onclick: () => location.reload() });
   notice.append("The connection is lost, so the figures have stopped. Your place and answers are kept. ", reload);
 }
