@@ -11,7 +11,7 @@ from infocredit_widgets.base import Heat, Level, Line, Points
 from infocredit_widgets.base.drawing.framing import side_of
 
 WIDGETS = [name for name in infocredit_widgets.__all__ if name.endswith(("Widget", "Game"))]
-TIMELINE_WIDGETS = [name for name in WIDGETS if name not in ("FitWidget", "ForecastGame")]
+TIMELINE_WIDGETS = [name for name in WIDGETS if name not in ("EquityWidget", "FitWidget", "ForecastGame")]
 
 
 def build(name, **options):

@@ -1,7 +1,9 @@
 """The base, tried on a widget small enough to check by hand."""
 
 import contextlib
+import inspect
 import re
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -250,3 +252,35 @@ def test_controls_reach_the_page_only_with_their_opening_values(monkeypatch):
     monkeypatch.setenv("QUERY_STRING", "ramp.slope=3")
     Watched(link_name="ramp", end=4).close()
     assert on_arrival == [(3, 4)]
+
+
+def test_one_thread_at_a_time_changes_a_widget():
+    """JupyterLab 4.4 runs a slider's callback beside the cell that is running."""
+    inside, go_on = threading.Event(), threading.Event()
+
+    class Slow(Ramp):
+        def make_plots(self):
+            if self["slope"] == 3 and not inside.is_set():
+                inside.set()
+                go_on.wait(60)
+            return super().make_plots()
+
+    with contextlib.closing(Slow()) as ramp:
+        cell = threading.Thread(target=lambda: ramp.set(slope=3))
+        callback = threading.Thread(target=lambda: ramp.set(end=4))
+        cell.start()
+        inside.wait(60)
+        callback.start()
+        callback.join(0.8)
+        waited, footer = callback.is_alive(), ramp.children[-3]
+        busy = "ic-busy" in footer._dom_classes
+        go_on.set()
+        cell.join()
+        callback.join()
+        assert waited and busy and "ic-busy" not in footer._dom_classes
+        assert ramp.figures["ramp"].marks[0].y.tolist() == [0, 6, 12]
+
+
+def test_help_lists_the_settings_and_presets():
+    assert "slope\n    Slope. A slider from -5 to 5." in Ramp.__doc__ and "- 'Steep'" in Ramp.__doc__
+    assert "Public constructor" not in inspect.getdoc(Ramp.__init__)

@@ -173,10 +173,12 @@ def test_a_model_can_be_given_or_assigned(timeline_widget):
     widget, opening = timeline_widget, timeline_widget.model
     assert isinstance(widget, ModelWidget)
     name = next(s.name for s in widget.settings if isinstance(s, Slider) and "volatility" in s.name)
-    unusual = opening.replace(**{name: 1.01 * widget.controls[name].max})
+    changes = {name: 1.01 * widget.controls[name].max}
+    firms = getattr(opening, "firms", None)  # an industry's sliders stand for its firms' arguments
+    unusual = opening.replace(**({"firms": [firm.replace(**changes) for firm in firms]} if firms else changes))
     widget.model = unusual
     assert widget.error == "" and widget.model is unusual
-    assert widget.controls[name].value == getattr(unusual, name)
+    assert widget.controls[name].value == changes[name]
     assert_marks_show_the_model(widget)
     with build(type(widget).__name__, model=unusual) as wrapped:
         assert wrapped.model is unusual
@@ -194,3 +196,9 @@ def test_the_cursor_recomputes_no_timeline(timeline_widget, monkeypatch):
         cursor.value = share * cursor.max
     assert (calls, widget.error) == ([], "")
     assert widget.sentence != sentence
+
+
+def test_its_help_names_every_panel_setting_and_preset(widget):
+    text = type(widget).__doc__
+    names = [*widget.plots, *(name for name in widget.controls if name in [s.name for s in widget.settings])]
+    assert [name for name in [*names, *widget.presets] if name not in text] == []

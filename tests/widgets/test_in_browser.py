@@ -1,7 +1,10 @@
 """Every widget driven in Chromium, and what only a browser can show: dragging, drawing, Play, downloads and links."""
 
+import re
+
 import pandas as pd
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from widget_support import WIDGETS
 
@@ -69,7 +72,8 @@ def test_the_mouse_the_cursor_and_the_download(in_voila, tmp_path):
     view.root.locator(".widget-play button").first.click()
     expect(sentence).not_to_have_text(before)
     view.root.locator(".widget-play button").nth(1).click()
-    expect(sentence).to_contain_text("At 0 years")
+    view.settle(1000)
+    assert sentence.inner_text() != before and "At 0 years" not in sentence.inner_text()  # Stop stays at the date
 
     choose(view, "Drag the path")
     expect(path).to_contain_text("Drag these")
@@ -90,9 +94,8 @@ def test_the_mouse_the_cursor_and_the_download(in_voila, tmp_path):
 
     view.root.get_by_role("button", name="Show as code").click()
     expect(view.root.locator(".ic-tray pre")).to_contain_text("scenario = Scenario(")
-    view.root.get_by_role("button", name="Download CSV").click()
     with view.page.expect_download() as download:
-        view.root.get_by_role("link", name="Save compare.csv").click()
+        view.root.get_by_role("button", name="Download CSV").click()
     download.value.save_as(tmp_path / "compare.csv")
     table = pd.read_csv(tmp_path / "compare.csv").query("panel == 'survival' and series == 'Manager'")
     assert table["y"].iloc[0] > 0 and table["y"].iloc[-1] == 0
@@ -107,7 +110,11 @@ def test_a_link_reopens_one_widget_of_two(in_voila):
     with view.expect_redraw(second):
         second.locator(".noUi-handle").first.press("ArrowLeft")
     second.get_by_role("button", name="Link to this state").click()
-    query = second.locator("a.ic-link").get_attribute("href")[1:]
+    view.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    second.get_by_role("button", name="Copy link").click()
+    expect(second.locator(".ic-copy")).to_have_text("Copied")
+    query = view.page.evaluate("navigator.clipboard.readText()").partition("?")[2]
+    assert query == "compare-2.v=1&compare-2.volatility=0.29"
     sentences = view.root.locator(".ic-sentence").all_inner_texts()
     assert sentences[0] != sentences[1]
 
@@ -143,3 +150,64 @@ def test_a_round_of_the_game_in_jupyterlab(in_lab):
     view.root.get_by_role("button", name="Next firm").press("Space")
     expect(view.root.locator(".ic-sentence")).to_contain_text("Round 2")
     assert view.errors() == []
+
+
+FIGURE = """from infocredit_widgets import Step
+infocredit_widgets.CompareWidget(
+    model=ic.BlackCox(value=100, drift=0.05, volatility=0.3, barrier=60), seed=3, t=1.5, reveal=False,
+    panels=["path", "survival"], controls=["t", "volatility"],
+    steps=[Step("Short, at $t = 1.5$."), Step("A longer text, which needs a second line on any screen. " * 3, t=2.0)],
+)"""
+
+
+@pytest.mark.parametrize("front_end", ["in_voila", "in_lab"])
+def test_a_small_figure_under_the_readers_hands(request, browser, front_end):
+    view = request.getfixturevalue(front_end)(FIGURE)
+    view.wait_for_plots(2)
+    widget, page = view.root.locator(".ic-widget"), view.page
+    sentence, survival = widget.locator(".ic-sentence"), widget.locator(".ic-panel").last
+
+    height = widget.bounding_box()["height"]
+    widget.get_by_role("button", name="Next").click()
+    expect(sentence).to_contain_text("At 2 years")
+    expect(widget.locator(".ic-step:visible")).to_contain_text("A longer text")
+    assert widget.bounding_box()["height"] == height <= 728
+    expect(survival.locator(".ic-overlay > span")).to_have_count(5)
+
+    area = survival.locator(".plotarea_events").bounding_box()
+    page.mouse.click(area["x"] + area["width"] * (0.008 + 1 / 3) / 1.016, area["y"] + 30)
+    expect(sentence).to_contain_text(re.compile(r"At (1 year|0.99|1.01)"))
+    page.mouse.move(area["x"] + area["width"] * 0.008 / 1.016, area["y"] + 30)
+    expect(widget.locator(".ic-reading tr", has_text="Manager")).to_contain_text(re.compile(r"6\d(\.\d)?%"))  # 68.4%
+
+    survival.locator("[data-curve=Delayed]").click()
+    faint = "lines => lines.filter(line => +getComputedStyle(line).opacity < 0.2).length"
+    expect(survival.locator(".ic-picked")).to_have_text("Delayed")
+    view.settle()
+    assert survival.locator("path.line").evaluate_all(faint) == 4
+
+    readout = widget.get_by_role("textbox", name="Volatility")
+    for typed, read in [("40", "40%"), ("35 %", "35%"), ("0,5", "50%"), ("400", "50%"), ("4o", "50%")]:
+        readout.fill(typed)
+        readout.press("Tab" if typed == "35 %" else "Enter")
+        expect(readout).to_have_text(read)
+        expect(widget.locator(".ic-refusal")).to_have_count(int(typed in ("400", "4o")))
+
+    size = "text => parseFloat(getComputedStyle(text).fontSize)"
+    texts = [sentence, survival.locator(".axis text").first]
+    before = [text.evaluate(size) for text in texts]
+    widget.get_by_role("button", name="Full screen").click()
+    expect(widget).to_have_attribute("data-full", "")
+    assert all(text.evaluate(size) > 1.3 * small for text, small in zip(texts, before, strict=True))
+    assert widget.bounding_box()["width"] == 1366
+    widget.get_by_role("button", name="Leave full screen").click()
+
+    widget.get_by_role("button", name="Open the laboratory").click()
+    view.wait_for_plots(4)
+    widget.get_by_role("button", name="More settings").click()
+    view.settle()
+    findings = Axe().run(page, context=".ic-widget").response["violations"]
+    assert [(f["id"], f["nodes"][0]["html"]) for f in findings if f["impact"] in ("serious", "critical")] == []
+    widget.get_by_role("button", name="Close the laboratory").click()
+    expect(widget.locator(".ic-panel")).to_have_count(2)
+    assert (view.errors(), view.script_errors) == ([], [])

@@ -33,7 +33,19 @@ ONSET = GUIDE.but(dash="dashed", width=1.3)
 
 
 class AzemaWidget(TimelineWidget):
-    """A ``CashBalance`` firm as its manager and a sign-only market see it, with Azéma's martingale."""
+    """A ``CashBalance`` firm as its manager and a sign-only market see it, with Azéma's martingale.
+
+    The panels are ``path``, ``survival``, ``intensity`` and ``azema``.
+
+    After Çetin, Jarrow, Protter and Yildirim, "Modeling Credit Risk with Partial Information".
+
+    Examples
+    --------
+    >>> widget = AzemaWidget(panels=["path"], controls=["t"], reveal=False, t=0)
+    >>> widget.sentence
+    'At 0 years the firm is not overdrawn, ...'
+    >>> widget.close()
+    """
 
     title = "Only the sign: how long has it been overdrawn?"
     settings = [
@@ -73,7 +85,8 @@ class AzemaWidget(TimelineWidget):
         return self.time_plot(title, cash, self._path_layers())
 
     def _azema_plot(self) -> Plot:
-        return self.time_plot("Azéma's martingale", Axis("Sign × √(2·age)", "√years"), self._azema_layers())
+        axis, note = Axis("Sign × √(2·age)", "√years"), "The red level is −√(2δ), where distress begins."
+        return self.time_plot("Azéma's martingale", axis, self._azema_layers(), note=note)
 
     @computed
     def _distress(self) -> tuple[float, float]:
@@ -118,7 +131,7 @@ class AzemaWidget(TimelineWidget):
         threshold = self.model.azema(ic.Scenario([0, grace], [0, -1]))[-1]
         return [
             Level("Zero", 0.0, GUIDE, legend=False),
-            Level("Threshold −√(2δ)", threshold, BARRIER.but(width=1.2)),
+            Level("Threshold −√(2D)", threshold, BARRIER.but(width=1.2), legend=False),
             Rules("Distress begins (τα)", [self._distress()[0]], ONSET),
             self._azema(),
         ]
@@ -149,6 +162,7 @@ class AzemaWidget(TimelineWidget):
                 f"Distress began at {years(onset)}. At {years(self.default_time())} the deficit had doubled: default."
             )
         market, *informed = (self.belief(watcher) for watcher in self.watchers())
+        informed = informed if self.shows_curve("Manager") else []
         if t >= onset:
             age = years(t - onset + self.model.grace)
             state = f"is in distress: the spell's age is {age}, so the intensity is {percent(market.intensity)} a year"
@@ -156,6 +170,8 @@ class AzemaWidget(TimelineWidget):
             state = "is overdrawn, but within its grace, so the intensity is 0"
         else:
             state = "is not overdrawn, so the intensity is 0"
+        if not self.shows_panel("survival"):
+            return f"At {years(t)} the firm {state}."
         odds = [percent(belief.survival(maturity)) for belief in (market, *informed)]
         return (
             f"At {years(t)} the firm {state}. "

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 import infocredit as ic
+from infocredit.laws import quantile
 
 from .base import (
     Axis,
@@ -45,7 +46,17 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
     """The C-investor of a ``RandomBarrier``: the running minimum, the barrier's posterior and the compensator.
 
     With resets, each atom of default is marked, and ``compare=True`` adds the forecasts under independent thresholds
-    and under Gumbel's copula at θ = 100.
+    and under Gumbel's copula at θ = 100. The panels are ``path``, ``barrier``, ``survival`` and ``intensity``; a
+    small figure may also show the ``compensator`` alone.
+
+    After Redeker and Wunderlich, "Credit Risk with Asymmetric Information and a Switching Default Threshold".
+
+    Examples
+    --------
+    >>> widget = CInvestorWidget(panels=["path", "barrier"], controls=["t"], reset_count=1)
+    >>> widget.model.resets
+    (1.0,)
+    >>> widget.close()
     """
 
     title = "The C-investor: every low survived is a lesson"
@@ -142,7 +153,11 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             "barrier": self._barrier_plot,
             "survival": self._forecast_plot,
             "intensity": self._compensator_plot,
+            "compensator": self._staircase_plot,
         }
+
+    def laboratory_panels(self) -> list[str]:
+        return [name for name in self.panel_makers() if name != "compensator"]
 
     def path_plot(self) -> Plot:
         code = "scenario.running_minimum(model.resets)"
@@ -153,7 +168,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
     @computed
     def _prior(self, period: int) -> Line:
         law = self.model.laws[period]
-        bottom, top = min(0.0, float(law.ppf(0.001))), max(self.model.value, float(law.ppf(0.9)))
+        bottom, top = min(0.0, float(quantile(law, 0.001))), max(self.model.value, float(quantile(law, 0.9)))
         levels, code = np.linspace(bottom, top, 201)[1:], f"np.linspace({bottom!r}, {top!r}, 201)[1:]"
         return Line("At the start", levels, law.pdf(levels), HIDDEN, code=f"model.laws[{period}].pdf({code})")
 
@@ -202,7 +217,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
 
     def _bond_plot(self) -> Plot:
         rate, lines = self["rate"], []
-        for watcher in self.watchers():
+        for watcher in self.shown_watchers():
             timeline, code = self.timeline(watcher), f"{watcher.variable}.bond_price(rate={rate!r})"
             lines.append(
                 Line(watcher.name, timeline.times, timeline.bond_price(rate), watcher.style, code=code, dot=True)
@@ -211,22 +226,32 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         return self.time_plot(title, Axis("Price", "currency", 0.0, 1.0), lines)
 
     def _compensator_plot(self) -> Plot:
-        watcher, dates = self.watchers()[0], self._resets_reached()
+        watcher = self.watchers()[0]
         rate = self.timeline_line(
             watcher, "default_rate", name="Default rate", style=watcher.style.but(width=1.1), dot=True
         )
         name, style = "Compensator (right axis)", COMPENSATOR.but(width=2.2)
         staircase = self.timeline_line(watcher, "compensator", name=name, style=style, right=True)
-        tops = staircase.y[np.searchsorted(staircase.x, np.subtract(dates, EVE))]
-        atoms = Points("Atom at a reset", dates, tops, BARRIER, marker="diamond", size=60, right=True)
         when = "new lows and resets" if self.model.resets else "new lows"
         return self.time_plot(
-            "Default rate and compensator",
+            "Default rate and compensator" if self.shows_curve(name) else "Default rate",
             Axis("Rate", "% a year", 0.0, spiky=True),
-            [rate, staircase, atoms],
+            [rate, staircase, self._atoms(staircase)] if self.shows_curve(name) else [rate, staircase],
             right=Axis("Compensator", low=0.0),
             note=f"No intensity exists: default comes only at {when}. The rate looks a month ahead.",
         )
+
+    def _staircase_plot(self) -> Plot:
+        """The compensator without the rate, for a small figure."""
+        style = COMPENSATOR.but(width=2.2)
+        staircase = self.timeline_line(self.watchers()[0], "compensator", name="Compensator", style=style, dot=True)
+        layers = [staircase, self._atoms(staircase)]
+        return self.time_plot("Compensator: the default risk run so far", Axis("Compensator", low=0.0), layers)
+
+    def _atoms(self, staircase: Line) -> Points:
+        dates = self._resets_reached()
+        tops = staircase.y[np.searchsorted(staircase.x, np.subtract(dates, EVE))]
+        return Points("Atom at a reset", dates, tops, BARRIER, marker="diamond", size=60, right=staircase.right)
 
     # The words
 
@@ -240,7 +265,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             return f"The firm defaulted at {years(default)}, at a record low of {_money(level)}. That was its barrier."
         belief, maturity = self.belief(self.watchers()[0]), self["maturity"]
         sentence = super().describe()
-        if others := self.watchers()[1:]:
+        if self.shows_panel("survival") and (others := self.shown_watchers()[1:]):
             odds = (f"{percent(self.belief(other).survival(maturity))} ({other.name})" for other in others)
             return f"{sentence[:-1]}, against {' and '.join(odds)}."
         if self["view"] == "bond":
@@ -250,6 +275,8 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             return f"{sentence} The chance of default on the very date of the reset at {years(reset)} is {chance}."
         value, low = float(self.scenario().value_at(t)), self._low_at(t)
         place = f"at {_money(value)}, above its low of {_money(low)}" if value > low else f"on its low of {_money(low)}"
+        if not self.in_laboratory and not (self.shows_panel("survival") and self["view"].startswith("spread")):
+            return f"{sentence} The value is {place}." if self.shows_panel("path", "barrier") else sentence
         short = {0.0: "zero", math.inf: "infinite"}.get(belief.intensity, basis_points(belief.intensity))
         return f"{sentence} The value is {place}, and the short spread is {short}."
 

@@ -1,12 +1,14 @@
 """One firm, one history, and what each of five observers makes of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import infocredit as ic
+from infocredit.models.base import Model
+from infocredit.observers import News
 
 from .base import (
     Axis,
@@ -19,13 +21,23 @@ from .base import (
     Switch,
     TimelineWidget,
     Watcher,
+    basis_points,
     computed,
     percent,
     timeline_settings,
     years,
 )
 from .base.plots import Array
-from .base.sight import barrier_layers, path_layers, reports_layer, spells_layer
+from .base.sight import (
+    barrier_layers,
+    firm_of,
+    noisy_reports_layer,
+    path_layers,
+    reports_layer,
+    sight_layers,
+    spells_layer,
+)
+from .base.watcher import extra_watchers
 from .parts.five_observers import OBSERVERS, FiveObservers, firm_settings
 from .parts.thresholds import paper_firm, uniform_firm
 from .styles import PATH, Style, style_of
@@ -42,11 +54,22 @@ def _faint(style: Style) -> Style:
 class CompareWidget(FiveObservers, TimelineWidget):
     """Five observers of one firm, side by side.
 
-    ``model`` may be a ``RandomBarrier``, a ``BlackCox`` or a ``Merton``. With ``path="drag"`` or ``path="draw"`` the
-    student shapes the firm's history by hand.
+    ``model`` may be any model of one firm, your own too, and is shown with those of the observers that it takes.
+    ``observers`` adds more of them, as a list or as a dict by name. With ``path="drag"`` or ``path="draw"`` the student
+    shapes the firm's history by hand. The panels are ``path``, ``survival``, ``intensity`` and ``compensator``.
+
+    After Redeker and Wunderlich, "Credit Risk with Asymmetric Information and a Switching Default Threshold".
+
+    Examples
+    --------
+    >>> widget = CompareWidget(observers={"Slow": ic.Delayed(2.0)}, panels=["survival"])
+    >>> list(widget.to_frame()["series"].unique())
+    ['Manager', 'C-investor', 'D-investor', 'Delayed', 'Sign only', 'Slow']
+    >>> widget.close()
     """
 
     title = "One firm, five observers"
+    accepts = (Model,)
     settings = [
         *firm_settings("main"),
         *timeline_settings(seed=309, t=1.95, maturity=3.0, reveal=True),
@@ -78,6 +101,19 @@ class CompareWidget(FiveObservers, TimelineWidget):
         "Redeker–Wunderlich: uniform barrier": {"model": uniform_firm, "maturity": 5.0, "t": 3.0, "reports": 0.4},
     }
 
+    def __init__(self, model: Any = None, *, observers: Mapping[str, Any] | Iterable[Any] = (), **options: Any) -> None:
+        """Open the widget on ``model``, with any further ``observers``. The class's help lists the ``options``."""
+        extra = extra_watchers(observers, taken=OBSERVERS.values())
+        self._extra = {f"extra-{number}": watcher for number, watcher in enumerate(extra, start=1)}
+        labels = {key: f"See as: {watcher.name}" for key, watcher in self._extra.items()}
+        self.settings = [  # type: ignore[misc]
+            replace(each, options={**each.options, **labels})
+            if isinstance(each, Choice) and each.name == "see_as"
+            else each
+            for each in self.settings
+        ]
+        super().__init__(model, **options)
+
     def set(self, **values: Any) -> None:
         if "see_as" in values:  # stepping into an observer's shoes hides the rest, until it is revealed again
             values.setdefault("reveal", values["see_as"] == "all")
@@ -88,22 +124,29 @@ class CompareWidget(FiveObservers, TimelineWidget):
     def _new_history(self, seed: int) -> dict[str, Any]:
         return {"seed": seed, "sketch": ()}
 
+    @computed
+    def observers(self) -> dict[str, Watcher]:
+        extra = {key: watcher for key, watcher in self._extra.items() if self.model.takes(watcher.observer)}
+        if not (observers := super().observers() | extra):
+            raise ValueError(f"{type(self.model).__name__} takes none of these observers. Give one in observers=[…].")
+        return observers
+
     def watchers(self) -> list[Watcher]:
         return [
             watcher
             if self["see_as"] in ("all", key)
-            else Watcher(watcher.observer, style=watcher.style.but(opacity=0.4))
+            else Watcher(watcher.observer, watcher.name, watcher.style.but(opacity=0.4))
             for key, watcher in self.observers().items()
         ]
 
     def date_count(self, watcher: Watcher) -> int:
         """Fewest for those whose curves are smooth between a few jumps, and cost the most."""
         observer = watcher.observer
-        if isinstance(observer, ic.SignOnly):
+        if observer.news_kind is News.SIGN:
             return 61
-        if isinstance(observer, ic.DInvestor):
-            return 121 if self["reports"] * self["maturity"] <= 6 else 301
-        return 181
+        if observer.news_kind is News.PATH:
+            return 181
+        return 121 if observer.news_dates(self["maturity"]).size <= 6 else 301
 
     # The history, simulated or shaped by hand
 
@@ -111,9 +154,14 @@ class CompareWidget(FiveObservers, TimelineWidget):
     def _simulated(self) -> ic.Scenario:
         return super().scenario()
 
+    def _start_value(self) -> float:
+        if self._simulated().values.min() <= 0:
+            raise ValueError("Only a path of positive values can be shaped by hand. Choose the simulated path.")
+        return float(self._simulated().values[0])
+
     def _sketch(self) -> tuple[Array, Array]:
         """The dates and values of the path that the student shapes. It starts as the simulated one."""
-        dates, start = np.linspace(0, self["maturity"], STROKES + 1), self.model.value
+        dates, start = np.linspace(0, self["maturity"], STROKES + 1), self._start_value()
         if not self["sketch"]:
             shares = np.clip(self._simulated().value_at(dates[1:]) / start, LOWEST, HIGHEST).round(4)
         else:
@@ -125,7 +173,7 @@ class CompareWidget(FiveObservers, TimelineWidget):
         if self["path"] == "simulated":
             return self._simulated()
         dates, values = self._sketch()
-        times = np.union1d(dates, [reset for reset in getattr(self.model, "resets", ()) if reset < dates[-1]])
+        times = np.union1d(dates, [reset for reset in getattr(firm_of(self.model), "resets", ()) if reset < dates[-1]])
         barrier = None if self._simulated().barrier is None else self._simulated().barrier_at(times)
         return ic.Scenario(times, np.interp(times, dates, values), barrier)
 
@@ -138,27 +186,32 @@ class CompareWidget(FiveObservers, TimelineWidget):
         return f"Scenario(\n{''.join(lines)})"
 
     def _drawn(self, values: Array) -> None:
-        self.set(sketch=np.clip(values[1:] / self.model.value, LOWEST, HIGHEST).round(4))
+        self.set(sketch=np.clip(values[1:] / self._start_value(), LOWEST, HIGHEST).round(4))
 
     def _dragged(self, _: Array, heights: Array) -> None:
         """Pull the path towards the handles, and keep its wiggles in between."""
         dates, values = self._sketch()
-        pull = np.log(np.maximum(heights, LOWEST * self.model.value) / values[HANDLES])
+        pull = np.log(np.maximum(heights, LOWEST * self._start_value()) / values[HANDLES])
         self._drawn(values * np.exp(np.interp(dates, np.append(0.0, dates[HANDLES]), np.append(0.0, pull))))
 
     # The panels
 
     @computed
     def _path_layers(self) -> list[Layer]:
-        scenario, observers = self.scenario(), self.observers()
+        scenario = self.scenario()
+        observers = {key: watcher for key, watcher in self.observers().items() if self.shows_curve(watcher.name)}
         if self["see_as"] == "all":
             faint = style_of(ic.SignOnly).but(opacity=0.45)
             layers = [spells_layer(scenario.times, scenario.values, faint)] if "sign" in observers else []
             layers += barrier_layers(scenario) if self["reveal"] else self.prior_layers()
-            layers += [*path_layers(scenario), reports_layer(observers["d"].observer, scenario)]
+            layers += path_layers(scenario)
+            layers += [reports_layer(observers["d"].observer, scenario)] if "d" in observers else []
         else:
             layers = [] if self["see_as"] == "manager" else list(self.prior_layers())
-            layers += self.sight_layers(self.observer(self["see_as"]).observer)
+            watcher = self.observer(self["see_as"])
+            layers += sight_layers(watcher.observer, self.model, scenario, self["reveal"], style=watcher.style)
+            if watcher.observer.news_kind is News.NOISY_REPORTS:
+                layers.append(noisy_reports_layer(watcher.observer, scenario, watcher.style))
         if self["path"] != "simulated":
             dates, values = self._sketch()
             layers.append(
@@ -210,8 +263,28 @@ class CompareWidget(FiveObservers, TimelineWidget):
         t, maturity = self["t"], self["maturity"]
         if self.default_time() <= t:
             return super().describe()
-        first, *others = [(w.subject, percent(self.at_cursor(w, "survival"))) for w in self.shown_watchers()]
-        clauses = [f"At {years(t)} {first[0]} puts survival to {years(maturity)} at {first[1]}"]
-        clauses += [f"{subject} at {odds}" for subject, odds in others]
-        missing = " This model has no sign-only observer." * (self.in_laboratory and "sign" not in self.observers())
-        return f"{' and '.join(filter(None, [', '.join(clauses[:-1]), clauses[-1]]))}.{missing}"
+        watchers = self.shown_watchers() or self.watchers()
+        if not self.shows_panel("survival", "intensity", "compensator") and self["see_as"] != "all":
+            watchers = [self.observer(self["see_as"])]
+        first, *others = [(watcher.subject, self._forecast_in_words(watcher)) for watcher in watchers]
+        what = "the spread" if self._speaks_of_spreads() else "survival"
+        clauses = [f"At {years(t)} {first[0]} puts {what} to {years(maturity)} at {first[1]}"]
+        clauses += [f"{subject} at {forecast}" for subject, forecast in others]
+        return f"{' and '.join(filter(None, [', '.join(clauses[:-1]), clauses[-1]]))}.{self._missing_observers()}"
+
+    def _speaks_of_spreads(self) -> bool:
+        """A small figure that shows only spreads reads those."""
+        return not self.in_laboratory and self["view"].startswith("spread") and self["t"] < self["maturity"]
+
+    def _forecast_in_words(self, watcher: Watcher) -> str:
+        if self._speaks_of_spreads():
+            return basis_points(self.belief(watcher).spread(self["maturity"]))
+        return percent(self.at_cursor(watcher, "survival"))
+
+    def _missing_observers(self) -> str:
+        """The laboratory names all that the model cannot take, and a small figure those that were asked for."""
+        names = (OBSERVERS if self.in_laboratory else {}) | {key: extra.name for key, extra in self._extra.items()}
+        missing = [name for key, name in names.items() if key not in self.observers()]
+        if missing == [OBSERVERS["sign"]]:
+            return " This model has no sign-only observer."
+        return f" This model does not take: {', '.join(missing)}." if missing else ""

@@ -48,7 +48,16 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
     """Between reports risk builds up, and an intensity appears. Denser reports tend to the C-investor.
 
     ``model`` may be a ``RandomBarrier``, a ``BlackCox`` or a ``Merton``. A firm that resets its barrier also reports
-    on each reset date.
+    on each reset date. The panels are ``path``, ``survival``, ``intensity``, ``compensator`` and ``hidden``.
+
+    After Redeker and Wunderlich, "Credit Risk with Asymmetric Information and a Switching Default Threshold".
+
+    Examples
+    --------
+    >>> widget = DInvestorWidget(panels=["path"], controls=["months"], months=12, t=1.5)
+    >>> widget.sentence
+    'At 1.5 years, 6 months after the latest report, the D-investor puts survival to 3 years at ...'
+    >>> widget.close()
     """
 
     title = "The D-investor, who waits for reports"
@@ -69,6 +78,7 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         Slider("drift", "Drift μ", -0.2, 0.2, 0.01, format=".0%", place="more"),
         *threshold_settings(main={"likeliest", "sharpness", "mean"}),
         Switch("faster", "Add more frequent reports", help="Two more D-investors, who hear 2 and 6 times as often"),
+        Slider("report_lag", "Reports' lag (years)", 0.0, 1.0, 0.05, place="more", help="How late a report is read"),
         Switch("c_rate", "C-investor's default rate", place="more", help="Add it to the intensity panel"),
         *timeline_settings(seed=2614, t=2.4, maturity=3.0, reveal=True),
         Choice(
@@ -121,10 +131,10 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         if self["months"] <= 0:
             raise ValueError(f"months must be positive; got {self['months']:g}")
         # A report on the maturity itself would come too late to matter, and would hide the spread that is left there.
-        regular = ic.DInvestor(every=self["months"] / speed / 12)
+        regular = ic.DInvestor(every=self["months"] / speed / 12, lag=self["report_lag"])
         dates = regular.report_dates(self["maturity"] - 1e-6).round(12)
         missed = [reset for reset in getattr(self.model, "resets", ()) if not np.isclose(dates, reset, 0, 1e-9).any()]
-        return ic.DInvestor(dates=[*dates, *missed]) if missed or dates.size <= MOST_LISTED else regular
+        return regular.replace(dates=[*dates, *missed], every=None) if missed or dates.size <= MOST_LISTED else regular
 
     def date_count(self, watcher: Watcher) -> int | None:
         """The dates hold every report date, and wide teeth need few. Narrow ones are worth their cost."""
@@ -157,11 +167,11 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
         if self["c_rate"] or not self.has_intensity(readers[0]):
             return self.intensity_plot(compensators=self["extra"] != "compensator")
         teeth = [self.timeline_line(reader, "intensity", fill=reader is readers[0], dot=True) for reader in readers]
-        note = "No intensity exists for the C-investor. Its default rate is under More settings."
+        note = "No intensity exists for the C-investor. Its default rate is under More settings." * self.in_laboratory
         return self.time_plot("Default intensity", Axis("Intensity", "% a year", 0.0, spiky=True), teeth, note=note)
 
     def _compensator_plot(self) -> Plot:
-        lines = [self.timeline_line(watcher, "compensator") for watcher in self.watchers()]
+        lines = [self.timeline_line(watcher, "compensator") for watcher in self.shown_watchers()]
         return self.time_plot("Compensator: the risk run so far", Axis("Compensator", low=0.0), lines)
 
     def _hidden_plot(self) -> Plot:
@@ -187,24 +197,24 @@ class DInvestorWidget(ThresholdControls, TimelineWidget):
             note="A report has just come, so the value is known exactly." if hidden is None else "",
         )
 
-    @computed
     def _hidden_range(self) -> tuple[float, float]:
         """One axis for all dates, so that the density is seen to move."""
-        scenario = self.scenario()
-        top = float(scenario.values.max())
+        low, top = self.value_range()
         if isinstance(self.model, ic.RandomBarrier):
             return 0.0, top if self.model.resets else self.model.value
-        return 0.85 * min(float(scenario.values.min()), float(scenario.barrier_at(0.0))), 1.3 * top
+        return 0.85 * min(low, float(self.scenario().barrier_at(0.0))), 1.3 * top
 
     def describe(self) -> str:
         t, maturity = self["t"], self["maturity"]
         if self.default_time() <= t:
             return super().describe()
         reader, *_, continuous = self.watchers()
-        rate, seen = self.at_cursor(reader, "intensity"), float(reader.observer.last_seen(t))
-        intensity = "infinity" if np.isinf(rate) else f"{percent(rate)} a year"
-        hers, his = (percent(self.at_cursor(watcher, "survival")) for watcher in (reader, continuous))
-        return (
-            f"At {years(t)}, {_report_age(t - seen)}, the D-investor puts survival to {years(maturity)} at {hers} "
-            f"and the intensity at {intensity}. The C-investor puts survival at {his}."
-        )
+        age = t - float(reader.observer.last_seen(t))
+        sentence = f"At {years(t)}, {_report_age(age)}, the D-investor puts survival to {years(maturity)} at "
+        sentence += percent(self.at_cursor(reader, "survival"))
+        if self.shows_panel("intensity", "compensator"):
+            rate = self.at_cursor(reader, "intensity")
+            sentence += f" and the intensity at {'infinity' if np.isinf(rate) else f'{percent(rate)} a year'}"
+        if self.shows_panel("survival") and self.shows_curve(continuous.name):
+            sentence += f". The C-investor puts survival at {percent(self.at_cursor(continuous, 'survival'))}"
+        return sentence + "."

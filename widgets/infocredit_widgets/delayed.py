@@ -67,7 +67,17 @@ class _Group(Watcher):
 class DelayedWidget(TimelineWidget):
     """A ``Leland`` firm whose owners see the assets ``equity_lag`` years late, and its bondholders ``lag`` years late.
 
-    Spreads recover 1 − ``bankruptcy_cost``, as in Lindset, Lund and Persson.
+    Spreads recover 1 − ``bankruptcy_cost``. The panels are ``path``, ``survival``, ``cases``, ``intensity``,
+    ``barrier`` and ``wild_card``.
+
+    After Lindset, Lund and Persson, "Credit Risk and Asymmetric Information: A Simplified Approach".
+
+    Examples
+    --------
+    >>> widget = DelayedWidget(preset="Figure 4c: long delay", panels=["cases"], controls=["lag"])
+    >>> widget.model.equity_lag, widget["lag"]
+    (2.0, 2.2)
+    >>> widget.close()
     """
 
     title = "Old news: owners against bondholders"
@@ -207,17 +217,33 @@ class DelayedWidget(TimelineWidget):
 
     def describe(self) -> str:
         t, maturity, default = self["t"], self["maturity"], self.default_time()
+        if not self.shows_panel("path", "survival", "intensity"):
+            return self._describe_policy()
         if default <= t:
             reached = years(default - self.model.equity_lag)
             return (
                 f"The assets reached the barrier at {reached}. The owners saw it, and defaulted, at {years(default)}."
             )
         bondholders, owners = (self.belief(watcher) for watcher in self.watchers())
-        return (
-            f"At {years(t)} the bondholders put survival to {years(maturity)} at "
-            f"{percent(bondholders.survival(maturity))} and the owners at {percent(owners.survival(maturity))}. "
-            f"For the next instant the bondholders charge {basis_points(bondholders.spread(t, self.recovery()))}."
-        )
+        sentence = f"At {years(t)} the bondholders put survival to {years(maturity)} at "
+        sentence += percent(bondholders.survival(maturity))
+        sentence += f" and the owners at {percent(owners.survival(maturity))}." if self.shows_curve("Owners") else "."
+        if not self.shows_panel("intensity", "cases") and not self["view"].startswith("spread"):
+            return sentence
+        charge = basis_points(bondholders.spread(t, self.recovery()))
+        return f"{sentence} For the next instant the bondholders charge {charge}."
+
+    def _describe_policy(self) -> str:
+        """For a figure with no dates in it."""
+        model = self.model
+        if not self.shows_panel("cases"):
+            return (
+                f"With a lag of {years(model.equity_lag)} and a volatility of {percent(model.volatility)}, the owners "
+                f"default at {model.barrier:.4g}, and the wild card is {model.wild_card:.4g}."
+            )
+        lines = [line for line in self._cases_plot().layers if isinstance(line, Line) and self.shows_curve(line.name)]
+        spreads = ", ".join(f"{line.name.lower()} {basis_points(line.y[0])}" for line in lines)
+        return f"The spread for the next instant: {spreads}."
 
     def setup_code(self) -> list[str]:
         longest, calmest, wildest = self._map_ends()

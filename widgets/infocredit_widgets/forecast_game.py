@@ -1,15 +1,17 @@
 """Play an observer: state a probability, meet the truth, and be scored against the model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 import infocredit as ic
+from infocredit.scoring import running_brier_score
 
 from .base import (
     Axis,
+    Band,
     Button,
     Choice,
     Integer,
@@ -45,7 +47,18 @@ class ForecastGame(FiveObservers):
     """A forecasting game, scored by the mean squared error of the stated probabilities (Brier's score).
 
     Every round shows a new firm that is still alive, as the chosen observer sees it. All the model's observers
-    forecast the same firm, so their scores can be compared with the player's.
+    forecast the same firm, so their scores can be compared with the player's. The panels are ``path``, ``survival``
+    and ``score``.
+
+    After Brier, "Verification of Forecasts Expressed in Terms of Probability".
+
+    Examples
+    --------
+    >>> game = ForecastGame(forecast=0.5)
+    >>> game.submit()
+    >>> game.scores["You"]
+    0.25
+    >>> game.close()
     """
 
     title = "The forecasting game"
@@ -131,7 +144,7 @@ class ForecastGame(FiveObservers):
                 played.setdefault(name, []).append((number, forecast, past.survived))
         columns = {name: np.array(rows, dtype=float).T for name, rows in played.items()}
         return {
-            name: (numbers, np.cumsum((forecasts - outcomes) ** 2) / np.arange(1, numbers.size + 1))
+            name: (numbers, running_brier_score(forecasts, outcomes))
             for name, (numbers, forecasts, outcomes) in columns.items()
         }
 
@@ -144,6 +157,9 @@ class ForecastGame(FiveObservers):
     def _path_plot(self) -> Plot:
         watcher, scenario, answered = self.observer(self["observer"]), self.scenario(), self["answered"]
         layers = [] if self["observer"] == "manager" else list(self.prior_layers())
+        layers = (
+            layers if answered else [replace(band, x=[0.0, self["t"]]) for band in layers if isinstance(band, Band)]
+        )
         layers += sight_layers(watcher.observer, self.model, scenario, reveal=answered, until=self["t"])
         layers.append(Rules("Today", [self["t"]], GUIDE.but(dash="solid")))
         layers.append(Rules("Default", [self.model.default_time(scenario)] if answered else [], DEFAULT))
@@ -180,7 +196,9 @@ class ForecastGame(FiveObservers):
         for name in [name for name in styles if name in running]:
             numbers, scores = running[name]
             played = [(past.forecasts[name], past.survived) for past in self["rounds"] if name in past.forecasts]
-            code = f"running_brier({played})"
+            code = (
+                f"running_brier_score({[forecast for forecast, _ in played]}, {[survived for _, survived in played]})"
+            )
             layers.append(Line(name, numbers, scores, styles[name], code=code))
             layers.append(Points(f"{name}, latest", numbers[-1:], scores[-1:], styles[name], legend=False))
         rounds = Axis("Round", low=0.0, high=10.0 * (len(self["rounds"]) // 10 + 1))
@@ -210,11 +228,10 @@ class ForecastGame(FiveObservers):
 
     def setup_code(self) -> list[str]:
         return [
+            "from infocredit.scoring import running_brier_score",
+            "",
             *super().setup_code(),
             f"scenario = model.simulate(horizon={self['maturity']!r}, seed={self._firm()[0]})",
-            "def running_brier(rounds):  # each round is (forecast, survived)",
-            "    errors = [(forecast - survived) ** 2 for forecast, survived in rounds]",
-            "    return np.cumsum(errors) / np.arange(1, len(errors) + 1)",
         ]
 
     def after_draw(self) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 import infocredit as ic
+from infocredit.laws import quantile
 
 from .base import (
     Axis,
@@ -63,7 +64,17 @@ class ManagerWidget(TimelineWidget):
     """The manager sees the firm's value and today's barrier, so the default rate collapses as its window shrinks.
 
     ``model`` may be a ``Merton``, a ``BlackCox`` or a ``RandomBarrier``. The first two thresholds of a
-    ``RandomBarrier`` are set by sliders, which start at the medians of their laws; any later ones are drawn.
+    ``RandomBarrier`` are set by sliders, which start at the medians of their laws; any later ones are drawn. The panels
+    are ``path``, ``survival``, ``intensity`` and ``window``.
+
+    After Black and Cox, "Valuing Corporate Securities: Some Effects of Bond Indenture Provisions".
+
+    Examples
+    --------
+    >>> widget = ManagerWidget(rule="merton", barrier=60, panels=["path"], controls=["t"])
+    >>> widget.model
+    Merton(value=100.0, drift=0.05, volatility=0.25, debt=60.0, maturity=3.0)
+    >>> widget.close()
     """
 
     title = "The manager, who sees everything"
@@ -107,7 +118,7 @@ class ManagerWidget(TimelineWidget):
         if isinstance(model, ic.BlackCox):
             return read | {"rule": "known"}
         first, *later = model.laws
-        read |= {"rule": "switching", "barrier": float(first.ppf(first.cdf(model.value) / 2))}
+        read |= {"rule": "switching", "barrier": float(quantile(first, first.cdf(model.value) / 2))}
         return read | ({"reset_date": model.resets[0], "next_barrier": float(later[0].median())} if later else {})
 
     def build_model(self, base: Any, moved: frozenset[str]) -> Any:
@@ -193,7 +204,9 @@ class ManagerWidget(TimelineWidget):
         if not starts:
             return []
         dates = np.column_stack([starts, [*starts[1:], end]]).ravel()
-        low, high = np.repeat([law.ppf([0.25, 0.75]) for law in self.model.laws[1 : len(starts) + 1]], 2, axis=0).T
+        low, high = np.repeat(
+            [quantile(law, [0.25, 0.75]) for law in self.model.laws[1 : len(starts) + 1]], 2, axis=0
+        ).T
         return [Band("Middle 50% of a new barrier's law", dates, low, high, BARRIER.but(opacity=0.5))]
 
     def intensity_plot(self, watchers: Sequence[Watcher] | None = None, compensators: bool = True) -> Plot:
@@ -226,7 +239,7 @@ class ManagerWidget(TimelineWidget):
 
     def describe(self) -> str:
         t, days = self["t"], self["window_days"]
-        if self.default_time() <= t:
+        if self.default_time() <= t or not self.shows_panel("intensity", "window"):
             return super().describe()
         rate, overnight = self.belief(self.watchers()[0]).spread(t + np.array([days, 1]) / 365)
         if days == 1:

@@ -65,7 +65,19 @@ class _Landmark(Rules):
 
 
 class MovingBarrierWidget(TimelineWidget):
-    """The D-investor's belief about a moving barrier, from reports that the student drags or from a simulated firm."""
+    """The D-investor's belief about a moving barrier, from reports that the student drags or from a simulated firm.
+
+    ``model`` is a ``MovingBarrier``. The panels are ``path``, ``barrier``, ``survival`` and ``intensity``.
+
+    After Schmidt and Novikov, "A Structural Model with Unobserved Default Boundary".
+
+    Examples
+    --------
+    >>> widget = MovingBarrierWidget(preset="Rising spreads", panels=["barrier"], controls=["trend"])
+    >>> widget.model.trend
+    0.03
+    >>> widget.close()
+    """
 
     title = "A barrier that will not keep still"
     value_axis = Axis("Log value")
@@ -82,7 +94,7 @@ class MovingBarrierWidget(TimelineWidget):
         Slider("drift", "Assets' drift", -0.2, 0.2, 0.01, scale=_unit, place="more"),
         Slider("until", "Last report (years)", 0.0, "maturity", 0.25, 1.0, place="more"),
         *timeline_settings(seed=627, t=1.0, maturity=2.0, view="spread-curve"),
-        Switch("reveal", "Reveal", True, place="bar", when=_simulated, help="Show what the investor cannot see"),
+        Switch("reveal", "Reveal", True, place="bar", help="Show the future, and what the investor cannot see"),
         Button("new_firm", "New firm", place="bar", help="Draw a history, with its hidden barrier"),
         Choice("path", "", {"drag": "Drag the reports", "simulated": "Simulated firm"}, place="bar"),
         Numbers("sketch", -FARTHEST, FARTHEST, dip(1.0), most=10 * STROKES_A_YEAR),
@@ -236,7 +248,8 @@ class MovingBarrierWidget(TimelineWidget):
                 on_drag=self._dragged,
             ),
         ]
-        return self.time_plot("What the D-investor sees", self._axis_to_drag_in(np.append(values, level)), layers)
+        places = np.append(values[dates <= self["t"]] if self.hides_future() else values, level)
+        return self.time_plot("What the D-investor sees", self._axis_to_drag_in(places), layers)
 
     def _axis_to_drag_in(self, places: Array) -> Axis:
         """The value axis with a margin around some places. Its ends are round, so that they seldom move."""
@@ -248,7 +261,7 @@ class MovingBarrierWidget(TimelineWidget):
         """The barrier has a density of its own on a report date; in between, the assets are unknown too."""
         scenario, date = self.scenario(), self._latest_report()
         layers: list[Layer] = []
-        for watcher in self.watchers():
+        for watcher in self.shown_watchers():
             knows_assets = watcher.observer.last_seen(date) == date
             if knows_assets and (hidden := self.belief(watcher, date).hidden) is not None:
                 code = f"{watcher.model_code}.belief({watcher.observer!r}, scenario, {date!r}).hidden.density"
@@ -274,7 +287,7 @@ class MovingBarrierWidget(TimelineWidget):
             opening = f"At {years(t)} the D-investor puts survival to {years(maturity)} at {odds}."
             return f"{opening} That is simulated, ± {error:.1f} points."
         sentence = super().describe()
-        if belief.alive and self["view"] == "spread-curve":
+        if belief.alive and self["view"] == "spread-curve" and self.shows_panel("survival"):
             tenor = self.longest_tenor()
             return f"{sentence} Over {years(tenor)} she asks {basis_points(belief.spread(t + tenor))}."
         return sentence

@@ -58,7 +58,17 @@ def _duffie_lando(noise: float) -> dict[str, Any]:
 class NoisyWidget(TimelineWidget):
     """A reader of noisy reports on a ``BlackCox`` firm, against a D-investor whose reports are exact.
 
-    The reports can be dragged. They then keep their places when the noise changes.
+    The reports can be dragged. They then keep their places when the noise changes. The panels are ``path``,
+    ``density``, ``survival`` and ``intensity``.
+
+    After Duffie and Lando, "Term Structures of Credit Spreads with Incomplete Accounting Information".
+
+    Examples
+    --------
+    >>> widget = NoisyWidget(preset="Duffie–Lando: 10% noise", panels=["density"], controls=["noise"])
+    >>> widget.sentence
+    'At 1 year the reader of noisy reports puts survival ... The latest report read 86.3.'
+    >>> widget.close()
     """
 
     title = "Reading accounts that may be wrong"
@@ -132,10 +142,12 @@ class NoisyWidget(TimelineWidget):
         ]
         return self.time_plot("What the reader sees", self.value_axis, layers)
 
-    @computed
     def _value_axis(self) -> Axis:
         """One axis for all dates, so that the density is seen to move."""
-        barrier, top = self.model.barrier, float(self.scenario().values.max())
+        barrier, top = self.model.barrier, self.value_range()[1]
+        if self.hides_future():  # the reader has not seen the path either
+            top = published(self._reader(), self.scenario(), self["t"])[1].max(initial=self.model.value)
+            top *= math.exp(self.model.volatility / 2)
         span = 2 ** (np.ceil(2 * np.log2(top - barrier)) / 2)  # in steps, so that it holds still as the path bends
         return replace(self.value_axis, low=barrier - 0.2 * span, high=barrier + 1.4 * span)
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import ipywidgets as ipw
@@ -11,10 +12,13 @@ from traitlets import Unicode
 from . import export, links
 from .computed import State, locked, same
 from .controls import Controls
+from .drawing.busy import busy_sign
 from .drawing.guide import Guide
-from .drawing.page import Page, code_html, download_html, link_html
+from .drawing.page import Page
 from .future import up_to_cursor
-from .kit import Kit, set_class
+from .help import full_help
+from .kit import Kit
+from .layout import Layout
 from .plots import Plot
 from .selection import CHOICES, FOLDED, LABORATORY, Selection, Step
 from .settings import Button, Setting, Slider
@@ -30,27 +34,6 @@ class Dashboard(ipw.VBox):
 
     A subclass declares ``title``, ``settings`` and ``presets``, and writes ``panel_makers``, ``describe`` and
     ``setup_code``. These read a setting as ``self["name"]``, and raise ``ValueError`` at an impossible combination.
-
-    Parameters
-    ----------
-    preset
-        The name of a preset to open with.
-    panels, controls
-        The names of those to show. Either makes a small figure, with a button that opens the full laboratory.
-    steps
-        A list of ``Step``, which the reader follows with Back and Next.
-    hide
-        The names of curves that a small figure leaves out, as its legend gives them.
-    describe
-        A function of the widget that writes a small figure's sentence.
-    folded
-        If true, the laboratory shows only its title, and computes nothing until it is opened.
-    link_name
-        The widget's prefix in links. By default it comes from the class and the widget's place on the page.
-    former_links
-        Other prefixes that it answers to, each with the keywords that the widget of that name was built with.
-    **values
-        Opening values of settings, by name.
 
     Attributes
     ----------
@@ -74,6 +57,11 @@ class Dashboard(ipw.VBox):
     notice = Unicode("")
     sentence = Unicode("")
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls.settings:
+            cls.__doc__ = full_help(cls.__doc__ or cls.title, cls.settings, cls.presets)
+
     def __init__(
         self,
         *,
@@ -88,13 +76,13 @@ class Dashboard(ipw.VBox):
         former_links: Mapping[str, Mapping[str, Any]] | None = None,
         **values: Any,
     ) -> None:
+        """Open the widget. The class's help lists the keywords, and the settings that ``values`` may hold."""
         self._kit, self._state = Kit(), State()
         super().__init__(layout=self._kit.layout, _dom_classes=["ic-widget"])
         self._settings = {setting.name: setting for setting in self.settings}
         self._link_name = link_name or links.next_prefix(type(self).__name__)
         self.plots: dict[str, Plot] = {}
-        self._drawn: dict[str, Plot] = {}  # the plots, less any future that is hidden
-        self._laid_out: Selection | None = None
+        self._working = False
         options: dict[str, Any] = {
             "panels": panels,
             "controls": controls,
@@ -181,7 +169,7 @@ class Dashboard(ipw.VBox):
 
     def controls_in_view(self) -> list[str]:
         """The label of every control and button that the reader sees."""
-        return self._page.labels_in_view()
+        return self._layout.labels_in_view()
 
     # What a user calls
 
@@ -234,13 +222,17 @@ class Dashboard(ipw.VBox):
     @locked
     def attempt(self, action: Callable[[], object]) -> None:
         """Run an action and show its error, if any: raised in a callback, it would be seen nowhere."""
+        working, self._working = self._working, True
         try:
-            action()
+            with nullcontext() if working else busy_sign(self._page.footer):
+                action()
         except (ValueError, NotImplementedError) as error:
             self.error = str(error) or repr(error)
         except Exception as error:
             logging.getLogger(__name__).debug("%s failed", type(self).__name__, exc_info=True)
             self.error = f"{UNEXPECTED} ({type(error).__name__}): {error}"
+        finally:
+            self._working = working
 
     @locked
     def to_frame(self) -> pd.DataFrame:
@@ -254,7 +246,7 @@ class Dashboard(ipw.VBox):
     @locked
     def to_code(self) -> str:
         """Python that computes the plotted numbers, and leaves them in the dict ``plotted``."""
-        return export.to_code(self.setup_code(), self.plots)
+        return export.to_code(self.setup_code(), self.plots, self._state.values.get("model"))
 
     @locked
     def to_link(self) -> str:
@@ -274,7 +266,7 @@ class Dashboard(ipw.VBox):
 
         if self["on show"] is FOLDED:
             self._show(self.controls.positions, fresh=False, selection=LABORATORY)
-        return snapshot(self._drawn, {name: self._page.panels[name].frames for name in self._drawn})
+        return snapshot(self._page.plots, {name: self._page.panels[name].frames for name in self.plots})
 
     def close(self) -> None:
         """Free the widget and all its parts."""
@@ -315,6 +307,7 @@ class Dashboard(ipw.VBox):
         selection = selection or self["on show"]
         self.controls.move_to(wanted, fresh)
         before, self._state.values = self._state.values, {**wanted, "on show": selection}
+        drawn_before = self._page.plots
         try:
             self._derive(before)
             plots = {name: selection.without_hidden(plot) for name, plot in self._chosen_plots(selection).items()}
@@ -324,17 +317,13 @@ class Dashboard(ipw.VBox):
             sentence = "" if selection is FOLDED else (selection.describe or type(self).describe)(self)
         except Exception:
             self._state.values = before
-            self._page.draw(self._drawn, refit=False)
+            self._page.draw(drawn_before, refit=False)
             raise
         self._page.say(sentence)
-        self.plots, self._drawn, self.sentence, self.error, self.notice = plots, drawn, sentence, "", ""
-        if selection is not self._laid_out:
-            self._lay_out(selection)
-        for name, control in self.controls.items():
-            if name in self._settings and (when := self._settings[name].when):
-                set_class(control, "ic-hidden", not when(self))
+        self.plots, self.sentence, self.error, self.notice = plots, sentence, "", ""
+        guide = [self._guide.box] if self._guide else []
+        self._layout.show(selection, guide, can_close=self._stops[0][1] is not LABORATORY)
         self.after_draw()
-        self._fill_tray()
 
     def _chosen_plots(self, selection: Selection) -> dict[str, Plot]:
         if selection.panels is None:
@@ -381,6 +370,7 @@ class Dashboard(ipw.VBox):
 
     def _show_step(self, index: int, keep_laboratory: bool = False) -> None:
         values, selection = self._stops[index]
+        self._page.forget_pick()
         self._show(values, fresh=True, selection=LABORATORY if keep_laboratory and self.in_laboratory else selection)
         self.step_index = index
         if self._guide:
@@ -393,67 +383,19 @@ class Dashboard(ipw.VBox):
     # The page and its events
 
     def _build_page(self) -> None:
-        self._page = Page(self._kit, self.title, self.attempt)
+        self._page = Page(self._kit, self.attempt, self._move_cursor, self._state.lock)
         self.controls = Controls(
             self._kit, self._settings, self._control_moved, lambda name: self.attempt(getattr(self, name))
         )
         self.controls.makers |= self._control_makers()
-        self._places: dict[str, list[ipw.Widget]] | None = None
+        self._layout = Layout(self._kit, self._page, self)
         if type(self).arrange is not Dashboard.arrange:  # its own parts may be needed at once, and among the others
-            self._laboratory_places()
-        self._door: Any = None
+            self._layout.places()
         self.observe(lambda _: self._page.show_message(self.error, self.notice), ["error", "notice"])
 
     def _control_makers(self) -> dict[str, Callable[[], ipw.Widget]]:
-        """How to make each control that stands for no setting."""
-        return ({"preset": self._make_preset_menu} if self.presets else {}) | {"reset": self._make_reset_button}
-
-    def _make_preset_menu(self) -> ipw.Widget:
-        options = [("Choose an example…", None), *((name, name) for name in self.presets)]
-        index = [None, *self.presets].index(self.controls.positions.get("preset shown"))
-        menu = self._kit.make(ipw.Dropdown, options=options, index=index, tooltip="Examples")
-        menu.observe(self._preset_chosen, "value")
-        return menu
-
-    def _make_reset_button(self) -> ipw.Widget:
-        button = self._kit.make(ipw.Button, description="Start again")
-        button.on_click(lambda _: self.reset())
-        return button
-
-    def _laboratory_places(self) -> dict[str, list[ipw.Widget]]:
-        if self._places is None:
-            self._places = {"main": [], "more": [], "bar": [], "extra": [], "preset": [], "reset": []}
-            for name in self.controls.makers:
-                self._places[name if name in self._places else "bar"].append(self.controls[name])
-            for name, setting in self._settings.items():
-                if setting.has_control:
-                    self._places[setting.place].append(self.controls[name])
-            self.arrange(self._places, self._kit)
-        return self._places
-
-    def _control_names(self, selection: Selection) -> Sequence[str]:
-        """A figure that names no controls has those that the laboratory keeps in view."""
-        if selection.controls is not None:
-            return selection.controls
-        return [name for name, setting in self._settings.items() if setting.has_control and setting.place != "more"]
-
-    def _lay_out(self, selection: Selection) -> None:
-        if self._door is None and self._stops[0][1] is not LABORATORY:
-            self._door = self._kit.make(ipw.Button, _dom_classes=["ic-door"])
-            self._door.on_click(lambda _: self.close_laboratory() if self.in_laboratory else self.open_laboratory())
-        if self._door is not None:
-            self._door.description = f"{'Close' if selection is LABORATORY else 'Open'} the laboratory"
-        if selection is LABORATORY:
-            places = self._laboratory_places() | {"door": [self._door] * (self._door is not None)}
-            self._page.lay_out_laboratory(places, ["code", "csv", *["link"] * links.in_voila()], self._tray_toggled)
-        elif selection is FOLDED:
-            self._page.lay_out_folded(self._door)
-        else:
-            controls = [self.controls[name] for name in self._control_names(selection)]
-            self._page.lay_out_figure([self._guide.box] if self._guide else [], controls, self._door)
-        set_class(self, "ic-folded", selection is FOLDED)
-        set_class(self, "ic-small", selection is not FOLDED and selection is not LABORATORY)
-        self._laid_out = selection
+        """How to make each control of the bar that stands for no setting."""
+        return {}
 
     @locked
     def _control_moved(self, name: str, control: Any) -> None:
@@ -465,26 +407,11 @@ class Dashboard(ipw.VBox):
             self.attempt(lambda: self.set(**{name: value}))
             self.controls.held = {}
 
-    @locked
-    def _preset_chosen(self, change: dict[str, Any]) -> None:
-        if not self.controls.following and change["new"] is not None:
-            self.attempt(lambda: self.load_preset(change["new"]))
-
-    def _tray_toggled(self, change: dict[str, Any]) -> None:
-        if change["new"]:
-            for button in self._page.trays.values():
-                button.value = button is change["owner"]
-        self.attempt(self._fill_tray)
-
-    def _fill_tray(self) -> None:
-        if not self.in_laboratory:
-            return
-        contents = {
-            "code": lambda: code_html(self.to_code()),
-            "csv": lambda: download_html(f"{links.slug(type(self).__name__)}.csv", self.to_csv()),
-            "link": lambda: link_html(self.to_link()),
-        }
-        self._page.tray.value = "".join(contents[name]() for name, button in self._page.trays.items() if button.value)
+    def _move_cursor(self, plot: Plot, date: float) -> None:
+        """Follow a click on a plot whose cursor is the setting ``t``."""
+        if isinstance(self._settings.get("t"), Slider) and plot.cursor == self["t"]:
+            slider = self.controls["t"]
+            slider.value = float(f"{slider.min + slider.step * round((date - slider.min) / slider.step):.12g}")
 
     def _follow_link(self, former_links: Mapping[str, Mapping[str, Any]]) -> None:
         name = next((name for name in (self._link_name, *former_links) if links.names_widget(name)), None)
@@ -509,7 +436,7 @@ class Dashboard(ipw.VBox):
         if former is not None:
             keywords = dict(former)
             start = self._merge(self._start(keywords.pop("preset", None)), keywords)
-        beyond_figure = former is not None or texts.keys() - set(self._control_names(selection))
+        beyond_figure = former is not None or texts.keys() - set(self._layout.control_names(selection))
         texts.pop(links.LABORATORY, None)
         if "preset" in texts:
             start = self._start(texts.pop("preset") or None)

@@ -1,9 +1,14 @@
 """The plotted numbers as a table, as CSV text, and as Python that computes them."""
 
+import dataclasses
+import itertools
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+
+from infocredit.laws import describe_law, is_law, law_as_code, quantile
 
 from .plots import Array, Band, Heat, Layer, Level, Paths, Plot, Series
 
@@ -46,14 +51,41 @@ def to_csv(frame: pd.DataFrame) -> str:
     return frame.map(as_text).to_csv(index=False, lineterminator="\n")
 
 
-def to_code(setup: Sequence[str], plots: Mapping[str, Plot]) -> str:
+def _unspelled_laws(thing: object) -> Iterator[object]:
+    """The laws in a model that cannot be written as code, in the order in which it prints them."""
+    if is_law(thing):
+        yield from [thing] if law_as_code(thing) is None else []
+    elif isinstance(thing, list | tuple):
+        for item in thing:
+            yield from _unspelled_laws(item)
+    elif dataclasses.is_dataclass(thing):
+        yield from _unspelled_laws([getattr(thing, field.name) for field in dataclasses.fields(thing)])
+
+
+def _with_placeholders(body: str, model: object) -> str:
+    """Put a marked stand-in for each such law, so that the code runs and says what it lacks."""
+    laws, lines = list(_unspelled_laws(model)), []
+    names = {id(law): f"your_law_{number}" for number, law in enumerate({id(law): law for law in laws}.values(), 1)}
+    for law in {id(law): law for law in laws}.values():
+        edges = [float(f"{edge:.6g}") for edge in quantile(law, np.linspace(0.001, 0.999, 11))]
+        warning = f"{names[id(law)]} is a rough stand-in for {describe_law(law)}, so these are not the plotted numbers."
+        lines += [
+            f"# PLACEHOLDER: put your own law in place of {names[id(law)]}. It cannot be written as code.",
+            f"{names[id(law)]} = stats.rv_histogram(([1] * 10, {edges}), density=False)",
+            f"print({warning!r})",
+        ]
+    turns = itertools.cycle(laws)
+    return "\n".join([*lines, re.sub(r"<your own law: \w+>", lambda _: names[id(next(turns))], body)]) if laws else body
+
+
+def to_code(setup: Sequence[str], plots: Mapping[str, Plot], model: object = None) -> str:
     entries = [
         f"    {(panel, layer.name)!r}: {layer.code},"
         for panel, plot in plots.items()
         for layer in plot.layers
         if layer.code
     ]
-    body = "\n".join([*setup, "", "plotted = {", *entries, "}"])
+    body = _with_placeholders("\n".join([*setup, "", "plotted = {", *entries, "}"]), model)
     imports = ["import numpy as np", *(["from scipy import stats"] if "stats." in body else [])]
     report = "for name, values in plotted.items():\n    print(*name, np.array2string(np.asarray(values), threshold=8))"
     return "\n".join([*imports, "from infocredit import *", "", body, report, ""])

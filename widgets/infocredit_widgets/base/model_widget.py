@@ -21,6 +21,7 @@ class ModelWidget(Dashboard):
     accepts: ClassVar[tuple[type, ...]] = ()  # the classes of model that it can show; by default, the default's
 
     def __init__(self, model: Any = None, **options: Any) -> None:
+        """Open the widget on ``model``, or on its default. The class's help lists the ``options``."""
         self._default_model = self.default_model()
         super().__init__(**options, **({} if model is None else {"model": model}))
 
@@ -30,11 +31,11 @@ class ModelWidget(Dashboard):
 
     def read_model(self, model: Any) -> dict[str, Any]:
         """The value of each setting that shapes the model. None greys out a control that does not apply."""
-        return {name: getattr(model, name) for name in self._settings if name in _arguments(model)}
+        return {name: getattr(model, name) for name in self._settings if name in arguments_of(model)}
 
     def model_changes(self, base: Any, moved: frozenset[str]) -> dict[str, Any]:
         """The arguments to replace in ``base``, given the names of the settings that now differ from it."""
-        return {name: self[name] for name in moved if name in _arguments(base)}
+        return {name: self[name] for name in moved if name in arguments_of(base)}
 
     def build_model(self, base: Any, moved: frozenset[str]) -> Any:
         """The model to show. Override this only if a control changes the model's class."""
@@ -51,7 +52,9 @@ class ModelWidget(Dashboard):
         self.set(model=model)
 
     def setup_code(self) -> list[str]:
-        return [f"model = {self.model!r}"]
+        kind = type(self.model)
+        own = [] if kind.__module__.startswith("infocredit.") else [f"# First define your own model, {kind.__name__}."]
+        return [*own, f"model = {self.model!r}"]
 
     def _defaults(self) -> dict[str, Any]:
         return self._merge(super()._defaults(), {"model": self._default_model})
@@ -86,6 +89,7 @@ class ModelWidget(Dashboard):
 _signature = cache(inspect.signature)
 
 
-def _arguments(model: Any) -> Mapping[str, Any]:
+def arguments_of(model: Any) -> Mapping[str, Any]:
+    """The keywords that build a model of this class."""
     kind: type = type(model)
     return _signature(kind).parameters

@@ -1,12 +1,16 @@
 """Layers that show a firm's path as each observer sees it."""
 
+from typing import Any
+
 import numpy as np
 
 import infocredit as ic
+from infocredit.forecasts.noisy_reports import published
 from infocredit.numerics.paths import spells
+from infocredit.observers import News
 
 from ..styles import BARRIER, GUIDE, HIDDEN, PATH, Style, style_of
-from .plots import Array, Layer, Level, Line, Points, Spans
+from .plots import Array, Layer, Level, Line, Points, Rules, Spans
 
 
 def path_layers(scenario: ic.Scenario, *, hidden: bool = False) -> list[Layer]:
@@ -29,46 +33,61 @@ def spells_layer(times: Array, values: Array, style: Style) -> Layer:
     return Spans("Below its start", np.column_stack([starts, np.append(starts[1:], times[-1])])[signs < 0], style)
 
 
-def reports_layer(observer: ic.DInvestor, scenario: ic.Scenario, until: float = np.inf) -> Points:
-    """The starting value and the reports up to ``until``."""
-    dates = np.append(0.0, observer.report_dates(min(until, scenario.horizon)))
-    return Points("Reports", dates, scenario.value_at(dates), style_of(observer), size=50 if dates.size < 40 else 14)
+def reports_layer(observer: Any, scenario: ic.Scenario, until: float = np.inf, style: Style | None = None) -> Points:
+    """The starting value and the reports that are read by ``until``, each on the date on which it is read."""
+    dates, read = (np.append(0.0, column) for column in observer.schedule(min(until, scenario.horizon)))
+    name = "Reports, as they arrive late" if (read > dates).any() else "Reports"
+    return Points(name, read, scenario.value_at(dates), style or style_of(observer), size=50 if dates.size < 40 else 14)
 
 
-def seen_layers(observer: object, scenario: ic.Scenario, until: float = np.inf) -> list[Layer]:
-    """What the observer has seen of the firm's value by the date ``until``. Noisy reports are left to their widget."""
-    style, end = style_of(observer), min(until, scenario.horizon)
-    if isinstance(observer, ic.Delayed):
-        end = max(end - observer.lag, 0.0)
-    times = np.append(scenario.times[scenario.times < end], end)
+def seen_layers(observer: Any, scenario: ic.Scenario, until: float = np.inf, style: Style | None = None) -> list[Layer]:
+    """What the observer has seen of the firm's value by the date ``until``. Noisy reports are left to the caller."""
+    style, end = style or style_of(observer), min(until, scenario.horizon)
+    lag = observer.path_lag if observer.news_kind is News.PATH else 0.0
+    times = np.append(scenario.times[scenario.times < end - lag], max(end - lag, 0.0))
     values = np.asarray(scenario.value_at(times))
-    match observer:
-        case ic.Manager() | ic.CInvestor():
+    match observer.news_kind:
+        case News.PATH if observer.sees_present:
             return [Line("Firm value", times, values, PATH)]
-        case ic.Delayed():  # each value is drawn at the date on which it becomes known
-            last = min(until, scenario.horizon)
-            dates, seen = np.append(0.0, np.minimum(times + observer.lag, last)), np.append(values[0], values)
+        case News.PATH:  # each value is drawn at the date on which it becomes known
+            dates, seen = np.append(0.0, np.minimum(times + lag, end)), np.append(values[0], values)
             return [Line("Value, as it arrives late", dates, seen, style.but(dash="solid", width=1.4))]
-        case ic.DInvestor():
-            reports = reports_layer(observer, scenario, end)
-            steps = np.append(reports.x, end), np.append(reports.y, reports.y[-1])
-            return [Line("Latest report", *steps, style.but(width=1.0), step=True, legend=False), reports]
-        case ic.SignOnly():
+        case News.REPORTS:
+            dates = np.concatenate([[0.0], observer.news_dates(end), [end]])
+            latest = scenario.value_at(observer.last_seen(dates))
+            line = Line("Latest report", dates, latest, style.but(width=1.0), step=True, legend=False)
+            return [line, reports_layer(observer, scenario, end, style)]
+        case News.SIGN:
             return [spells_layer(times, values, style), Level("Starting value", values[0], GUIDE)]
+        case News.SIGNAL:
+            return [Rules("News arrives", observer.news_dates(end), style), Level("Starting value", values[0], GUIDE)]
     return []
 
 
+def noisy_reports_layer(observer: Any, scenario: ic.Scenario, style: Style) -> Points:
+    """The starting value, and the figures that a reader of noisy reports is given."""
+    dates, figures = published(observer, scenario)
+    return Points("Noisy reports", np.append(0.0, dates), np.append(scenario.values[0], figures), style)
+
+
+def firm_of(model: Any) -> Any:
+    """The model itself or, where it only adds sudden default to a firm, that firm."""
+    return firm_of(model.firm) if isinstance(model, ic.SuddenDefault) else model
+
+
 def sight_layers(
-    observer: object, model: object, scenario: ic.Scenario, reveal: bool, until: float = np.inf
+    observer: Any, model: Any, scenario: ic.Scenario, reveal: bool, until: float = np.inf, style: Style | None = None
 ) -> list[Layer]:
     """What an observer has seen of the value and the barrier and, with ``reveal``, the whole truth beneath it."""
     layers: list[Layer] = []
-    if reveal and (until < scenario.horizon or not isinstance(observer, ic.Manager | ic.CInvestor)):
+    if reveal and (until < scenario.horizon or not observer.sees_present):
         layers += path_layers(scenario, hidden=True)
-    known = isinstance(observer, ic.Manager) or isinstance(model, ic.BlackCox)
+    known = observer.sees_barrier or hasattr(
+        firm_of(model), "barrier"
+    )  # a model that states its barrier keeps none hidden
     if reveal or (known and until >= scenario.horizon):
         layers += barrier_layers(scenario, hidden=not known)
     elif known and scenario.barrier is not None:
         past = scenario.times <= until
         layers.append(Line("Barrier", scenario.times[past], scenario.barrier[past], BARRIER, step=True))
-    return layers + seen_layers(observer, scenario, until)
+    return layers + seen_layers(observer, scenario, until, style)

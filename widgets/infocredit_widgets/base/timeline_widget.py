@@ -53,6 +53,7 @@ class TimelineWidget(ModelWidget):
     value_axis: ClassVar[Axis] = Axis("Firm value", "currency")
 
     def __init__(self, model: Any = None, **options: Any) -> None:
+        """Open the widget on ``model``, or on its default. The class's help lists the ``options``."""
         self._timelines: dict[str, tuple[tuple[Any, ...], Any]] = {}
         super().__init__(model, **options)
 
@@ -124,6 +125,12 @@ class TimelineWidget(ModelWidget):
         belief = self.belief(watcher)
         return float(belief.intensity if quantity == "intensity" else belief.survival(self["maturity"]))
 
+    def value_range(self) -> tuple[float, float]:
+        """The path's lowest and highest values, for an axis. While the future is hidden they are those so far."""
+        scenario = self.scenario()
+        values = scenario.values[scenario.times <= self["t"]] if self.hides_future() else scenario.values
+        return float(values.min()), float(values.max())
+
     def last_date_alive(self) -> float:
         """The cursor's date or, once the firm has defaulted, the scenario's last date before that."""
         times, default = self.scenario().times, self.default_time()
@@ -150,7 +157,7 @@ class TimelineWidget(ModelWidget):
         usual: dict[str, Any] = {"name": watcher.name, "style": watcher.style, "code": f"{watcher.variable}.{quantity}"}
         return Line(x=timeline.times, y=getattr(timeline, quantity), **usual | options)
 
-    def sight_layers(self, observer: object) -> list[Layer]:
+    def sight_layers(self, observer: Any) -> list[Layer]:
         """What an observer sees of the value and the barrier, over the rest if the reveal switch is on."""
         return sight_layers(observer, self.model, self.scenario(), self["reveal"])
 
@@ -226,13 +233,13 @@ class TimelineWidget(ModelWidget):
     # The words and the code
 
     def describe(self) -> str:
-        t, maturity, watcher = self["t"], self["maturity"], self.watchers()[0]
+        t, maturity, watcher = self["t"], self["maturity"], (self.shown_watchers() or self.watchers())[0]
         if self.default_time() <= t:
             return f"The firm defaulted at {years(self.default_time())}, and every observer saw it happen."
         belief = self.belief(watcher)
         sentence = f"At {years(t)} {watcher.subject} puts survival to {years(maturity)} at "
         sentence += percent(belief.survival(maturity))
-        if t < maturity and self["view"].startswith("spread"):
+        if t < maturity and self["view"].startswith("spread") and self.shows_panel("survival"):
             sentence += f", a spread of {basis_points(belief.spread(maturity, self.recovery()))}"
         if self.shows_panel("intensity") and self.has_intensity(watcher):
             sentence += f", and the intensity at {percent(belief.intensity)} a year"
@@ -272,7 +279,7 @@ class TimelineWidget(ModelWidget):
         return {"seed": seed}
 
     def _control_makers(self) -> dict[str, Callable[[], ipw.Widget]]:
-        return {"play": self._make_play_button} | super()._control_makers()
+        return {"play": self._make_play_button}
 
     def _make_play_button(self) -> ipw.Widget:
         self._play = self._kit.make(ipw.Play, max=10**6, interval=150, show_repeat=False, tooltip="Play")

@@ -7,6 +7,7 @@ from typing import Any
 from scipy import stats
 
 import infocredit as ic
+from infocredit.laws import quantile
 
 from ..base import Choice, Integer, ModelWidget, Setting, Slider
 
@@ -40,7 +41,7 @@ def beta_law(likeliest: float, sharpness: float, value: float) -> Any:
 
 def nearest_beta(law: Any, value: float) -> dict[str, float]:
     """Where the two sliders stand for any law: at the Beta law with the same mean and variance, if there is one."""
-    mean, variance = float(law.mean()) / value, float(law.var()) / value**2
+    mean, variance = float(law.mean()) / value, float(law.var() if hasattr(law, "var") else law.variance()) / value**2
     if not (0 < mean < 1 and 0 < variance < math.inf):
         return {"likeliest": 0.5, "sharpness": 0.0}
     sharpness = max(round(mean * (1 - mean) / variance - 3, 6), 0.0)
@@ -93,7 +94,7 @@ def _law_sliders(prefix: str, likeliest: str, sharpness: str, mean: str) -> list
 
 def _same_law(one: Any, other: Any) -> bool:
     shares = [0.02, 0.2, 0.5, 0.8, 0.98]
-    return one is other or all(map(math.isclose, one.ppf(shares), other.ppf(shares)))
+    return one is other or all(map(math.isclose, quantile(one, shares), quantile(other, shares)))
 
 
 def _read_law(prefix: str, law: Any, value: float) -> dict[str, Any]:

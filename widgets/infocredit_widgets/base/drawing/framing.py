@@ -33,12 +33,12 @@ class Frame:
         return step * np.arange(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1, dtype=float)
 
     def padded(self, share: float) -> Limits:
-        """The limits with a little air, so that a curve which runs along one of them stays in sight."""
+        """The limits with a margin, so that a curve which runs along one of them stays in sight."""
         if self.axis.log:
-            air = (self.high / self.low) ** share
-            return self.low / air, self.high * air
-        air = share * (self.high - self.low)
-        return self.low - air, self.high + air
+            margin = (self.high / self.low) ** share
+            return self.low / margin, self.high * margin
+        margin = share * (self.high - self.low)
+        return self.low - margin, self.high + margin
 
 
 def _round_step(span: float, most_steps: int = 5) -> float:

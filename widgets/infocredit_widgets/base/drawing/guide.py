@@ -7,20 +7,26 @@ import ipywidgets as ipw
 
 from ..kit import Kit
 
+MOST_STEPS = 40
+
+
+def step_css() -> str:
+    return ",".join(f".ic-at-{index} .ic-step-{index}" for index in range(MOST_STEPS)) + "{visibility:visible}"
+
 
 class Guide:
     """All the texts lie on top of each other and one is visible, so the figure keeps its height from step to step."""
 
     def __init__(self, kit: Kit, texts: Sequence[str], move: Callable[[int], None]) -> None:
         self._count = len(texts)
-        rules = ",".join(f".ic-at-{index} .ic-step-{index}" for index in range(self._count))
+        if self._count > MOST_STEPS:
+            raise ValueError(f"steps may hold at most {MOST_STEPS}; got {self._count}")
         paragraphs = "".join(
             f'<p class="ic-step ic-step-{index}">{self._counter(index)}{escape(text)}</p>'
             for index, text in enumerate(texts)
         )
         kind = ipw.HTMLMath if any("$" in text for text in texts) else ipw.HTML
-        value = f"<style>{rules}{{visibility:visible}}</style>{paragraphs}"
-        self._text = kit.make(kind, value=value, _dom_classes=["ic-steps"])
+        self._text = kit.make(kind, value=paragraphs, _dom_classes=["ic-steps"])
         self.buttons: dict[str, ipw.Button] = {}
         if self._count > 1:
             self.buttons["back"] = kit.make(ipw.Button, description="Back")

@@ -39,19 +39,24 @@ def listed(layers: Iterable[Layer]) -> dict[str, Layer]:
 def shared_entries(panels: Iterable[Iterable[Layer]]) -> dict[str, Layer]:
     """Entries that look the same in several panels. They are listed once, above all the panels."""
     entries = [layer for layers in panels for layer in listed(layers).values()]
-    counts = Counter((layer.name, _swatch(layer)) for layer in entries)
+    counts = Counter((layer.name, swatch(layer)) for layer in entries)
     entries.sort(key=lambda layer: not isinstance(layer, Line))
-    return {layer.name: layer for layer in entries if counts[layer.name, _swatch(layer)] > 1}
+    return {layer.name: layer for layer in entries if counts[layer.name, swatch(layer)] > 1}
 
 
-def legend_html(layers: Iterable[Layer], without: dict[str, Layer] | None = None) -> str:
-    skipped = {(name, _swatch(layer)) for name, layer in (without or {}).items()}
-    entries = [(name, _swatch(layer)) for name, layer in listed(layers).items()]
-    items = "".join(f"<span>{swatch}{escape(name)}</span>" for name, swatch in entries if (name, swatch) not in skipped)
-    return f'<div class="ic-legend">{items}</div>'
+def legend_html(layers: Iterable[Layer], without: dict[str, Layer] | None = None, picked: str = "") -> str:
+    """A curve's entry can be pressed, to pick the curve out from the others."""
+    skipped = {(name, swatch(layer)) for name, layer in (without or {}).items()}
+    items = []
+    for name, layer in listed(layers).items():
+        if (name, swatch(layer)) not in skipped:
+            marks = f' data-curve="{escape(name)}" tabindex="0" title="Pick out this curve"' * isinstance(layer, Line)
+            marks += ' class="ic-picked"' * (name == picked)
+            items.append(f"<span{marks}>{swatch(layer)}{escape(name)}</span>")
+    return f'<div class="ic-legend">{"".join(items)}</div>'
 
 
-def _swatch(layer: Layer) -> str:
+def swatch(layer: Layer) -> str:
     if isinstance(layer, Heat):
         low, high = layer.limits
         ramp = f"background:linear-gradient(90deg,{','.join(HEAT_COLORS)})"

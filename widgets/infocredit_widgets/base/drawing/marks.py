@@ -17,7 +17,7 @@ _NEAREST_BQPLOT_DASH = {"solid": "solid", "dashed": "dashed", "long": "dashed", 
 
 @dataclass
 class Cursor(Layer):
-    """A line at the present date, and a veil over the future up to ``end``."""
+    """A line at the present date, and a veil over the future, if that is on show, up to ``end``."""
 
     x: float
     end: float
@@ -52,7 +52,7 @@ def dash_css() -> str:
     """bqplot has four coarse dashes. A line's colour names ours (see ``_stroke``), and these rules apply it."""
     return "".join(
         f".ic-widget{{--ic-ink-{name}-line:var(--ic-ink)}}"
-        f'.ic-widget path.line[style*="-{name}-line"]{{stroke-dasharray:{",".join(map(str, dash))}!important}}'
+        f'.ic-widget path.line[style*="-{name}-line"]{{stroke-dasharray:{"px,".join(map(str, dash))}px!important}}'
         for name, dash in DASHES.items()
         if dash
     )

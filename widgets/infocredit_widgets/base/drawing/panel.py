@@ -17,6 +17,9 @@ from ..plots import Heat, Layer, Line, Plot, Points
 from .framing import Frame, drawable_layers, frame_plot, side_of
 from .legend import legend_html
 from .marks import Blanks, Cursor, Dots, mark_class, mark_traits, spanned_direction
+from .reading import height_at, labelled_curves, labels_html, reading_html, text_alternative
+
+LABEL_OFFSETS = {"bottom": 30, "left": 48, "right": 45}  # in pixels
 
 
 def assign(widget: ipw.Widget, traits: dict[str, Any]) -> None:
@@ -35,7 +38,7 @@ def _tick_format(frame: Frame) -> str:
     return "~s" if 1e4 <= largest < 1e15 else "~g" if 1e-3 <= largest < 1e4 else ".2~e"
 
 
-def _air(side: str, layers: list[Layer]) -> tuple[float, float]:
+def _padding(side: str, layers: list[Layer]) -> tuple[float, float]:
     """The room below and above an axis's limits, as shares of its length."""
     if any(isinstance(layer, Heat) for layer in layers):
         return 0.0, 0.0
@@ -48,19 +51,19 @@ def _air(side: str, layers: list[Layer]) -> tuple[float, float]:
 class Panel:
     """A title, a figure, a legend and a note. ``attempt`` runs the callbacks of dragged and drawn layers."""
 
-    def __init__(self, kit: Kit, attempt: Callable[[Callable[[], None]], object]) -> None:
-        self._kit, self._attempt = kit, attempt
+    def __init__(self, kit: Kit, name: str, attempt: Callable[[Callable[[], None]], object]) -> None:
+        self._kit, self._name, self._attempt = kit, name, attempt
+        self._scale = 1.0  # of type and lines, which grow on the full screen
         self._axes: dict[tuple[str, bool], bq.Axis] = {}
         self._marks: dict[tuple[Any, ...], bq.Mark] = {}
         self._shown: dict[bq.Mark, Layer] = {}
         self._pens: dict[bq.Mark, HandDraw] = {}
         self._drawing = self._held = False
         self.frames: dict[str, Frame] = {}
-        self.figure = kit.make(
-            bq.Figure, padding_y=0.0, display_toolbar=False, scale_x=kit.unit_scale, scale_y=kit.unit_scale
-        )
-        self._title, self._caption = kit.html("ic-title"), kit.html("ic-caption")
-        self.box = kit.box("ic-panel", [self._title, self.figure, self._caption])
+        self._sides: dict[str, bq.Axis] = {}
+        self.figure: Any = None  # these three are made with their first contents, which saves messages
+        self.box: Any = None
+        self._words: Any = None
 
     def frame(self, plot: Plot, refit: bool) -> dict[str, Frame]:
         """The limits for this plot. They never move under the student's hand."""
@@ -68,20 +71,16 @@ class Panel:
             return self.frames
         return frame_plot(plot, {} if refit else self.frames)
 
-    def draw(self, plot: Plot, frames: dict[str, Frame], shared_legend: dict[str, Layer]) -> None:
-        self.frames = frames
+    def draw(self, plot: Plot, frames: dict[str, Frame], scale: float) -> None:
+        self.frames, self._scale = frames, scale
         layers = drawable_layers(plot, frames)
-        note = f'<div class="ic-note">{escape(plot.note)}</div>' if plot.note else ""
-        set_class(self.box, "ic-wide", plot.wide)
-        self._title.value = escape(plot.title)
-        self._caption.value = legend_html(layers, without=shared_legend) + note
         layers += [Blanks("blanks", layer) for layer in layers if isinstance(layer, Heat)]
         if plot.cursor is not None:
             layers.append(Cursor("cursor", plot.cursor, frames["bottom"].padded(0.5)[1]))
             if dotted := [layer for layer in layers if isinstance(layer, Line) and layer.dot]:
-                layers.append(Dots("dots", plot.cursor, dotted, (frames["bottom"].high - frames["bottom"].low) / 15))
+                layers.append(Dots("dots", plot.cursor, dotted, self._reach()))
 
-        axes = {side: self._axis(side, frame, _air(side, layers)) for side, frame in frames.items()}
+        axes = self._sides = {side: self._axis(side, frame, _padding(side, layers)) for side, frame in frames.items()}
         used: Counter[tuple[Any, ...]] = Counter()
         self._drawing = True
         try:
@@ -89,21 +88,70 @@ class Panel:
         finally:
             self._drawing = False
         pens = [self._pen(mark) for mark, layer in self._shown.items() if isinstance(layer, Line) and layer.on_draw]
-        assign(
-            self.figure,
-            {
-                "axes": list(axes.values()),
-                "marks": list(self._shown),
-                "interaction": pens[0] if pens else None,
-                "fig_margin": {"top": 6, "bottom": 36, "left": 60, "right": 58 if plot.right else 14},
-            },
-        )
+        margins = {"top": 6, "bottom": 36, "left": 60, "right": 58 if plot.right else 14}
+        traits = {
+            "axes": list(axes.values()),
+            "marks": list(self._shown),
+            "interaction": pens[0] if pens else None,
+            "fig_margin": {side: round(pixels * scale) for side, pixels in margins.items()},
+        }
+        if self.figure is None:
+            unit = self._kit.unit_scale
+            self.figure = self._kit.make(
+                bq.Figure, padding_y=0.0, display_toolbar=False, scale_x=unit, scale_y=unit, **traits
+            )
+        assign(self.figure, traits)
 
-    def _axis(self, side: str, frame: Frame, air: tuple[float, float]) -> bq.Axis:
+    def write(self, plot: Plot, shared_legend: dict[str, Layer], picked: str) -> None:
+        """The words around the figure that has just been drawn, and the labels over it."""
+        note = f'<div class="ic-note">{escape(plot.note)}</div>' if plot.note else ""
+        margins = " ".join(f"{self.figure.fig_margin[side]}px" for side in ("top", "right", "bottom", "left"))
+        html = (
+            f'<div class="ic-title">{escape(plot.title)}</div>'
+            f'<div class="ic-overlay" aria-hidden="true" style="margin:{margins}" data-panel="{escape(self._name)}" '
+            f'data-alt="{escape(text_alternative(plot))}">{self._labels(plot)}</div>'
+            f'<div class="ic-caption">{legend_html(plot.layers, shared_legend, picked)}{note}</div>'
+        )
+        if self.box is None:
+            self._words = self._kit.html("ic-words", html)
+            self.box = self._kit.box("ic-panel", [self._words, self.figure])
+        self._words.value = html
+        set_class(self.box, "ic-wide", plot.wide)
+
+    def read(self, plot: Plot, x: float, y: float) -> str:
+        """The plot's values at a place, which is given as shares of its width and height."""
+        date = self.value_at("bottom", x)
+        return reading_html(plot, date, self.value_at("left", y), abs(self.value_at("bottom", x + 0.015) - date))
+
+    def value_at(self, side: str, share: float) -> float:
+        scale, axis = self._sides[side].scale, self.frames[side].axis
+        if axis.log:
+            return scale.min * (scale.max / scale.min) ** share / axis.factor
+        return (scale.min + share * (scale.max - scale.min)) / axis.factor
+
+    def _share(self, side: str, value: float) -> float:
+        scale, axis = self._sides[side].scale, self.frames[side].axis
+        places = np.array([scale.min, np.clip(value * axis.factor, scale.min, scale.max), scale.max])
+        low, place, high = np.log(places) if axis.log else places
+        return float((place - low) / (high - low))
+
+    def _reach(self) -> float:
+        """How far before the cursor a curve on a coarse grid may end, and still count as reaching it."""
+        return (self.frames["bottom"].high - self.frames["bottom"].low) / 15
+
+    def _labels(self, plot: Plot) -> str:
+        if plot.cursor is None:
+            return ""
+        heights = [(line, height_at(line, plot.cursor, self._reach())) for line in labelled_curves(plot)]
+        labels = [(line, self._share("left", height)) for line, height in heights if not np.isnan(height)]
+        return labels_html(labels, self._share("bottom", plot.cursor))
+
+    def _axis(self, side: str, frame: Frame, padding: tuple[float, float]) -> bq.Axis:
         key, factor = (side, frame.axis.log), frame.axis.factor
-        low, high = frame.padded(air[0])[0], frame.padded(air[1])[1]
+        low, high = frame.padded(padding[0])[0], frame.padded(padding[1])[1]
         limits = {"min": float(low * factor), "max": float(high * factor)}
         traits = {"label": frame.axis.title, "tick_values": frame.ticks() * factor, "tick_format": _tick_format(frame)}
+        traits["label_offset"] = f"{round(LABEL_OFFSETS[side] * self._scale)}px"
         if key not in self._axes:
             scale = self._kit.make(bq.LogScale if frame.axis.log else bq.LinearScale, allow_padding=False, **limits)
             self._axes[key] = self._kit.make(
@@ -111,7 +159,6 @@ class Panel:
                 scale=scale,
                 side=side,
                 grid_lines="solid" if side == "left" else "none",
-                label_offset={"bottom": "30px", "left": "48px", "right": "45px"}[side],
                 **traits,
             )
         assign(self._axes[key].scale, limits)
@@ -120,6 +167,10 @@ class Panel:
 
     def _mark(self, layer: Layer, axes: dict[str, bq.Axis], used: Counter[tuple[Any, ...]]) -> bq.Mark:
         traits: dict[str, Any] = mark_traits(layer) | {"labels": [layer.name]}
+        if "stroke_width" in traits:
+            traits["stroke_width"] *= self._scale
+        if "default_size" in traits:
+            traits["default_size"] = round(traits["default_size"] * self._scale**2)
         scales = {}
         for direction, side in (("x", "bottom"), ("y", side_of(layer))):
             if direction == spanned_direction(layer):
