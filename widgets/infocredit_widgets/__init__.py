@@ -6,6 +6,15 @@ A widget's module is imported when the widget is first used, so a lesson pays on
 from importlib import import_module
 from typing import Any
 
+import ipywidgets
+
+if int(ipywidgets.__version__.split(".")[0]) < 8:
+    raise ImportError(
+        f"infocredit's widgets need ipywidgets 8, and this Python has {ipywidgets.__version__}. Install "
+        "'ipywidgets>=8.1' and restart the kernel. Google Colab keeps ipywidgets 7 and is not supported: use "
+        "JupyterLab or Binder. The maths, `import infocredit`, works without them."
+    )
+
 _MODULES = {
     "AzemaWidget": "azema",
     "CInvestorWidget": "c_investor",
