@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import re
 from pathlib import Path
 
 import nbformat
@@ -36,3 +37,9 @@ def figure(name, link_name, *phrases):
     *statements, last = ast.parse(source).body
     exec(compile(ast.Module(statements, []), link_name, "exec"), variables)
     return contextlib.closing(eval(compile(ast.Expression(last.value), link_name, "eval"), variables))
+
+
+def link_names(name):
+    """The link names of a lesson's figures, in order."""
+    code = "\n".join(cell.source for cell in read(name).cells if cell.cell_type == "code")
+    return re.findall(r'link_name="([^"]+)"', code)
