@@ -30,7 +30,7 @@ CASES = [
     ("WorldsWidget()", "volatility", 1.5),
     ("RatingWidget()", "volatility", 1.5),
     ("HazardWidget()", "volatility", 1.5),
-    ("IndustryWidget()", "volatility", 1.5),
+    ("IndustryWidget()", "theta", 1.5),
     ("EquityWidget()", "t", 1.5),
     ("CInvestorWidget(reset_count=1, copula='gumbel')", "volatility", 1.5),
     ("CInvestorWidget(reset_count=2, copula='gumbel')", "volatility", 3),

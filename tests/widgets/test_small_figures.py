@@ -64,6 +64,9 @@ def test_a_step_may_name_a_preset_and_its_panels():
         figure.show_step(1)
         assert (figure["rule"], figure["t"], list(figure.plots)) == ("switching", 1.0, ["window"])
         assert figure.controls_in_view()[2:4] == ["Play", "Stop"]
+        figure.controls["play"].playing = True
+        figure.show_step(0)
+        assert not figure.controls["play"].playing
 
 
 def test_a_hidden_observer_leaves_the_plot_and_the_sentence():

@@ -20,7 +20,7 @@ from .help import full_help
 from .kit import Kit
 from .layout import Layout
 from .plots import Plot
-from .selection import CHOICES, FOLDED, LABORATORY, Selection, Step
+from .selection import CHOICES, FOLDED, LABORATORY, Selection, Step, checked_steps, opening_selection
 from .settings import Button, Setting, Slider
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class Dashboard(ipw.VBox):
             self._choose(**options)
             self._show_step(0)
             for _, selection in self._stops if type(self).make_plots is Dashboard.make_plots else ():
-                self._require_panels(selection.panels or (), self.panel_makers())
+                self._require_names("panel", selection.panels or (), self.panel_makers())
             self._follow_link(former_links or {})
             # Last of all: Voilà may draw a slider before its later values arrive, and it would send the stale one back.
             self.children = self._page.children
@@ -332,41 +332,32 @@ class Dashboard(ipw.VBox):
             return {}
         own = {} if type(self).make_plots is Dashboard.make_plots else self.make_plots()
         makers = {} if type(self).panel_makers is Dashboard.panel_makers else self.panel_makers()
-        self._require_panels(selection.panels, [*makers, *own])
+        self._require_names("panel", selection.panels, [*makers, *own])
         return {name: own[name] if name in own else makers[name]() for name in selection.panels}
 
-    def _require_panels(self, names: Sequence[str], known: Collection[str]) -> None:
+    def _require_names(self, kind: str, names: Sequence[str], known: Collection[str]) -> None:
         if unknown := [name for name in names if name not in known]:
             listed = ", ".join(dict.fromkeys(known))
-            raise ValueError(f"{type(self).__name__} has no panel {unknown[0]!r}; its panels are {listed}")
+            raise ValueError(f"{type(self).__name__} has no {kind} {unknown[0]!r}; its {kind}s are {listed}")
 
     # Small figures and their steps
 
     def _choose(self, steps: Sequence[Step] | None, folded: bool | None, **choices: Any) -> None:
-        """Settle what the figure and each of its steps show, and refuse a wrong name before the reader meets it."""
-        self.guided_steps, self.step_index = tuple(steps or ()), 0
-        if not all(isinstance(step, Step) for step in self.guided_steps):
-            raise TypeError(f"steps must be a list of Step; got {steps!r:.60}")
-        small = bool(steps) or any(choice is not None for choice in choices.values())
-        if small and folded:
-            raise ValueError("folded is for the full laboratory, and cannot go with panels, controls or steps")
-        figure = LABORATORY.but(**choices) if small else FOLDED if folded else LABORATORY
+        """Settle the state and the selection of each step. A figure without steps has one such stop."""
+        self.guided_steps, self.step_index = checked_steps(steps), 0
+        figure = opening_selection(bool(steps), bool(folded), choices)
         self._opening["origin"] = object()  # tells it from a preset of the same name, for links
-        self._stops: list[tuple[dict[str, Any], Selection]] = []
-        for step in self.guided_steps:
-            settings = dict(step.settings)
-            own = {name: settings.pop(name) for name in CHOICES if name in settings and name not in self._settings}
-            start = self._start(settings.pop("preset")) if "preset" in settings else self._opening
-            self._stops.append((self._merge(start, settings) | {"origin": object()}, figure.but(**own)))
-        self._stops = self._stops or [(self._opening, figure)]
-        known = self.controls.names()
+        self._stops = [self._stop(step, figure) for step in self.guided_steps] or [(self._opening, figure)]
         for _, selection in self._stops:
-            if selection.panels == () and selection is not FOLDED:
-                raise ValueError("panels must name at least one panel")
-            if unknown := [name for name in selection.controls or () if name not in known]:
-                raise ValueError(f"{type(self).__name__} has no control {unknown[0]!r}; it has {', '.join(known)}")
+            self._require_names("control", selection.controls or (), self.controls.names())
         texts = [step.text for step in self.guided_steps]
         self._guide = Guide(self._kit, texts, self._step_by) if texts else None
+
+    def _stop(self, step: Step, figure: Selection) -> tuple[dict[str, Any], Selection]:
+        settings = dict(step.settings)
+        own = {name: settings.pop(name) for name in CHOICES if name in settings and name not in self._settings}
+        start = self._start(settings.pop("preset")) if "preset" in settings else self._opening
+        return self._merge(start, settings) | {"origin": object()}, figure.but(**own)
 
     def _show_step(self, index: int, keep_laboratory: bool = False) -> None:
         values, selection = self._stops[index]

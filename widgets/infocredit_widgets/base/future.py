@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from infocredit._validation import Flags
+
 from .plots import Array, Band, Heat, Layer, Line, Paths, Plot, Points, Rules, Spans
 
 TOLERANCE = 1e-9  # in years: a date that differs from the cursor by rounding alone is today
@@ -48,25 +50,23 @@ def _cut_curves(x: Array, curves: list[Array], today: float, step: bool) -> list
 
 
 def _cut_line(line: Line, today: float) -> Line:
-    if (np.diff(line.x) < 0).any():  # several curves in one, or one that doubles back
+    if not (np.diff(line.x) >= 0).all():  # several curves in one, or one that doubles back
         return replace(line, y=np.where(line.x <= today + TOLERANCE, line.y, np.nan))
     if (on_draw := line.on_draw) is None:
-        if np.isnan(line.x).any():  # several curves, with gaps between them
-            return replace(line, y=np.where(line.x <= today + TOLERANCE, line.y, np.nan))
         x, y = _cut_curves(line.x, [line.y], today, line.step)
         return replace(line, x=x, y=y)
     past = line.x <= today + TOLERANCE
     return replace(line, x=line.x[past], y=line.y[past], on_draw=lambda y: on_draw(_with(line.y, past, y)))
 
 
-def _cut_points(points: Points, past: Array) -> Points:
+def _cut_points(points: Points, past: Flags) -> Points:
     cut = replace(points, x=points.x[past], y=points.y[past])
     if on_drag := points.on_drag:
         cut.on_drag = lambda x, y: on_drag(_with(points.x, past, x), _with(points.y, past, y))
     return cut
 
 
-def _with(whole: Array, places: Array, values: Array) -> Array:
+def _with(whole: Array, places: Flags, values: Array) -> Array:
     changed = whole.copy()
     changed[places] = values
     return changed

@@ -26,6 +26,8 @@ class Selection:
         checked: dict[str, Any] = {
             name: value if name == "describe" else _names(name, value) for name, value in given.items()
         }
+        if checked.get("panels") == ():
+            raise ValueError("panels must name at least one panel")
         return replace(self, **checked)
 
     def without_hidden(self, plot: Plot) -> Plot:
@@ -41,7 +43,7 @@ CHOICES = ("panels", "controls", "hide", "describe")
 
 
 def _names(argument: str, names: Any) -> Names:
-    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [None]
+    listed: list[Any] = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [None]
     if not all(isinstance(name, str) for name in listed):
         raise TypeError(f"{argument} must be a list of names; got {names!r:.60}")
     return tuple(dict.fromkeys(listed))
@@ -77,3 +79,18 @@ class Step:
 
     def __repr__(self) -> str:
         return f"Step({', '.join([repr(self.text), *(f'{name}={value!r}' for name, value in self.settings.items())])})"
+
+
+def checked_steps(steps: Any) -> tuple[Step, ...]:
+    listed: tuple[Any, ...] = () if steps is None else tuple(steps) if isinstance(steps, Iterable) else (None,)
+    if not all(isinstance(step, Step) for step in listed):
+        raise TypeError(f"steps must be a list of Step; got {steps!r:.60}")
+    return listed
+
+
+def opening_selection(guided: bool, folded: bool, choices: dict[str, Any]) -> Selection:
+    """Any choice, or any step, makes a small figure."""
+    small = guided or any(choice is not None for choice in choices.values())
+    if small and folded:
+        raise ValueError("folded is for the full laboratory, and cannot go with panels, controls or steps")
+    return LABORATORY.but(**choices) if small else FOLDED if folded else LABORATORY

@@ -281,6 +281,11 @@ class TimelineWidget(ModelWidget):
     def _control_makers(self) -> dict[str, Callable[[], ipw.Widget]]:
         return {"play": self._make_play_button}
 
+    def _show_step(self, index: int, keep_laboratory: bool = False) -> None:
+        if "play" in self.controls:  # or the date would run on, away from the text and perhaps with no Stop in view
+            self.controls["play"].playing = False
+        super()._show_step(index, keep_laboratory)
+
     def _make_play_button(self) -> ipw.Widget:
         self._play = self._kit.make(ipw.Play, max=10**6, interval=150, show_repeat=False, tooltip="Play")
         self._play.observe(self._tick, "value")

@@ -36,7 +36,12 @@ class Page:
         )
         self.top, self._grid, self.footer = kit.box("ic-top"), kit.box("ic-panels"), kit.box("ic-footer")
         self._reading = kit.html("ic-reading")
-        handlers = {"scale": self._rescale, "click": self._click, "pick": self._pick, "point": self._point}
+        handlers: dict[str, Any] = {
+            "scale": self._rescale,
+            "click": self._click,
+            "pick": self._pick,
+            "point": self._point,
+        }
         self.children = [
             kit.html("ic-assets", assets_html(shared=in_voila())),
             *(self.top, self._message, self._legend, self._grid, self._sentence, self.footer),
