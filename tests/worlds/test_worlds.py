@@ -158,3 +158,21 @@ def test_a_model_that_dies_in_its_own_way_is_refused():
         with pytest.raises(NotImplementedError, match="Lenient has no possible worlds"):
             firm.worlds(ic.Manager(), HISTORY, 0.5, 1)
     assert len(Renamed(**arguments).worlds(ic.Manager(), HISTORY, 0.5, 1)) == 100
+
+
+@pytest.mark.parametrize("volatility", [1e-6, 0.01, 5, 100])
+@pytest.mark.parametrize("drift", [-100, 0, 100])
+def test_extreme_firms_give_finite_worlds_or_a_sentence(volatility, drift):
+    observers = [ic.Delayed(0.2), ic.DInvestor(every=0.25), ic.SignOnly(), ic.Noisy([0.5], 10)]
+    observers.append(ic.Signal(lambda values: values[:, -1] > 85, every=0.5, particles=1024))
+    laws = [stats.norm(30, 40)]
+    for firm in (KNOWN, HIDDEN.replace(laws=laws)):
+        firm = firm.replace(volatility=volatility, drift=drift)
+        for observer in filter(firm.takes, observers):
+            try:
+                worlds = firm.worlds(observer, HISTORY, 0.9, 1.2, count=50, steps_per_year=10)
+                survival = firm.belief(observer, HISTORY, 0.9).survival(1.2) if observer is observers[-1] else 0.5
+            except ValueError as error:
+                assert "almost no world shares" in str(error)
+            else:
+                assert np.isfinite(worlds.values).all() and (worlds.default_times >= 0).all() and 0 <= survival <= 1

@@ -34,11 +34,18 @@ class Rating:
         return f"lambda values: np.digitize(values[:, -1], {list(self.levels)})"
 
 
+class _Reader(Watcher):
+    @property
+    def subject(self) -> str:
+        return "the reader of the rating"
+
+
 class RatingWidget(WorldsWidget):
     """The worlds of one who is told only a rating, beside the belief of one who reads the values on the same dates.
 
     ``thresholds`` are shares of the starting value, up to six of them, and the reader drags them. ``model`` may be a
-    ``BlackCox``, or a ``RandomBarrier`` without resets.
+    ``BlackCox``, or a ``RandomBarrier`` without resets. The panels are ``path``, ``survival`` and ``intensity``, and
+    for small figures also ``tally``, ``z``, and ``rating`` and ``d`` to set the two observers side by side.
 
     >>> widget = RatingWidget(thresholds=[0.85])
     >>> widget.signal()
@@ -76,7 +83,7 @@ class RatingWidget(WorldsWidget):
         return ["rating", "d", *self._own]
 
     def observer(self, key: str) -> Watcher:
-        return Watcher(self.signal(), "Rating", style_of(ic.Signal)) if key == "rating" else super().observer(key)
+        return _Reader(self.signal(), "Rating", style_of(ic.Signal)) if key == "rating" else super().observer(key)
 
     def watchers(self) -> list[Watcher]:
         keys = dict.fromkeys([*self.keys_on_show(), "rating", "d"])

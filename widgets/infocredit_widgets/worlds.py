@@ -1,5 +1,6 @@
 """The filtration itself: the histories that fit an observer's news, crossed out and counted."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -77,7 +78,7 @@ class WorldsWidget(AnyFirm, TimelineWidget):
         "Between two reports": {},
         "All five observers": {"everyone": True},
         "Noisy reports": {"model": _black_cox, "observer": "noisy"},
-        "A barrier that resets": {"model": paper_firm, "observer": "c", "maturity": 2.0, "t": 0.6},
+        "A barrier that resets": {"model": paper_firm, "observer": "c", "seed": 100, "maturity": 2.0, "t": 0.6},
         "A cash balance": {"model": lambda: ic.CashBalance(grace=0.25), "observer": "sign", "seed": 1155, "t": 1.8},
         "A moving barrier": {"model": moving_firm, "seed": 627, "maturity": 2.0, "t": 1.2},
     }
@@ -93,7 +94,8 @@ class WorldsWidget(AnyFirm, TimelineWidget):
         return [self.observer(key) for key in self.keys_on_show()]
 
     def date_count(self, watcher: Watcher) -> int:
-        return 61 if isinstance(watcher.observer, ic.SignOnly) else 151
+        """Round dates, so that a curve jumps on the date of a report."""
+        return math.ceil(min(self["maturity"], 5) * (20 if isinstance(watcher.observer, ic.SignOnly) else 40)) + 1
 
     def worlds(self, key: str | None = None, count: int | None = None) -> ic.Worlds:
         """The worlds that are counted for an observer, by default the chosen one, or the first ``count`` of them."""
@@ -154,14 +156,26 @@ class WorldsWidget(AnyFirm, TimelineWidget):
             title = f"{watcher.name}: {tally.worlds:,} worlds fit her news, {self._counted(tally)}"
         else:
             title = f"Worlds that fit the news of {watcher.subject} at {years(self['t'])}"
-        note = f"{DRAWN} of the {tally.worlds:,} are drawn." if tally.worlds > DRAWN and not small else ""
+        note = "" if small else self._note(key)
         y = Axis("Cash", "currency") if isinstance(own_firm(self.model), ic.CashBalance) else self.value_axis
         return Plot(title, Axis("Date", "years", 0.0, self["maturity"]), y, layers, note=note, wide=not small)
+
+    def _note(self, key: str) -> str:
+        """What a reader could not tell from the marks."""
+        firm, observer, t = own_firm(self.model), self.observer(key).observer, self["t"]
+        notes = [f"{DRAWN} of the {self['count']:,} are drawn."] * (self["count"] > DRAWN)
+        if getattr(firm, "equity_lag", 0.0):
+            notes.append(f"The owners default {years(firm.equity_lag)} after the value has met the barrier.")
+        if isinstance(firm, ic.CashBalance) and key == "sign" and firm.distress_time(self.scenario()) <= t:
+            notes.append("In distress the sign stays negative until default, even if the cash turns positive.")
+        if key in self._own and isinstance(observer, ic.Signal) and (labels := observer.labels(self.scenario(), t)):
+            notes.append(f"Her labels: {'…, ' * (len(labels) > 8)}{', '.join(str(one)[:20] for one in labels[-8:])}.")
+        return " ".join(notes)
 
     def _reach(self) -> Limits:
         """Observers side by side share one scale."""
         lows, highs = zip(*(self._picture(key).reach for key in self.keys_on_show()), strict=True)
-        return min(lows), max(highs)
+        return min(lows), float(np.median(highs))
 
     def _truth(self) -> list[Layer]:
         if not self["reveal"]:

@@ -16,7 +16,7 @@ from ..styles import BARRIER, INK, Style
 
 SEEN = Style(INK, width=1.9)
 DEAD = Style("#8A8A8A", width=0.8, opacity=0.55)
-FAILING = Style(BARRIER.color, width=0.9, opacity=0.55)
+FAILING = Style(BARRIER.color, "short", width=1.0, opacity=0.65)
 _SAME_DATE = 1e-9
 
 
@@ -79,8 +79,8 @@ class Picture:
         failing, size = ~dead & ~surviving, 0.6 if small else 1.0
         colour = Style(style.color, width=0.8 if small else 1.0, opacity=0.55)
         fates = [
-            ("Already dead", dead, DEAD, DEAD.but(color=INK, opacity=0.75), "x", 70),
-            ("Dies before maturity", failing, FAILING, FAILING.but(opacity=1.0), "triangle-down", 55),
+            ("Already dead", dead, DEAD, Style("#777777"), "x", 100),
+            ("Dies before maturity", failing, FAILING, BARRIER, "triangle-down", 55),
             ("Survives", surviving, colour, colour.but(opacity=1.0), "circle", 26),
         ]
         layers: list[Layer] = []
@@ -89,7 +89,8 @@ class Picture:
             layers.append(Cloud(f"{name}: path", self._x[parted], self._y[parted], line, reach=reach, legend=False))
         for name, chosen, _, mark, marker, area in fates:
             ends = self._ends[chosen], self._last_values[chosen]
-            layers.append(Points(name, *ends, mark, marker=marker, size=round(size * area), fit=False))
+            listed = not (small and chosen is surviving)  # the panel's title names her
+            layers.append(Points(name, *ends, mark, marker=marker, size=round(size * area), fit=False, legend=listed))
         return layers
 
     def barrier_layers(self) -> list[Layer]:
@@ -103,13 +104,17 @@ class Picture:
             own = Paths(
                 "Each world's barrier", *self._cut(barriers, self._last_values), DEAD.but(color="#A67C52", opacity=0.4)
             )
-            return [own, Line("Barrier", times[agreed], barriers[0, agreed], BARRIER)]
+            return [own, Line("Barrier", times[agreed], barriers[0, agreed], BARRIER, legend=agreed.sum() > 1)]
         resets = [date for date in getattr(self._firm, "resets", ()) if date < times[-1]]
         starts = np.searchsorted(times, np.array([0.0, *resets]) - _SAME_DATE)
         hidden = starts[~agreed[starts] & np.isfinite(barriers[0, starts])]
         x = np.repeat(times[hidden], len(barriers))[:, None] + np.array([0.0, 0.018 * times[-1]])
         y = np.repeat(barriers[:, hidden].T.reshape(-1, 1), 2, axis=1)
-        known = Line("Barrier", times[agreed], barriers[0, agreed], BARRIER, step=bool(resets))
+        levels = barriers[0]
+        if hidden.size and hidden[0]:  # the last known threshold holds until the next reset
+            agreed[hidden[0]] = True
+            levels = np.where(np.arange(times.size) < hidden[0], levels, levels[hidden[0] - 1])
+        known = Line("Barrier", times[agreed], levels[agreed], BARRIER, step=bool(resets))
         return [Paths("Each world's barrier", x, y, BARRIER.but(width=1.0, opacity=0.45), fit=False), known]
 
     def _cut(self, table: Array, last: Array) -> tuple[Array, Array]:
