@@ -123,6 +123,17 @@ def implied_assets(equity: Floats, debt: ArrayLike, volatility: float, rate: flo
     return np.exp(log_strikes + _moneyness(np.log(equity) - log_strikes, volatility * math.sqrt(maturity)))
 
 
+def measured_volatility(values: Floats, times: Floats) -> float:
+    """The volatility of a path: √mean((x − mΔ)²/Δ)."""
+    return float(np.sqrt(np.mean(_surprises(np.log(values), np.diff(times)) ** 2)))
+
+
+def _surprises(path: Floats, spans: Floats) -> Floats:
+    """(x − mΔ)/√Δ for each step of a path."""
+    steps = np.diff(path)
+    return (steps - spans * steps.sum() / spans.sum()) / np.sqrt(spans)
+
+
 def _moneyness(log_calls: Floats, deviation: float) -> Floats:
     """The x = ln(V/K) at which ln(call/K) is as given, K being the discounted debt and `deviation` σ√T.
 
@@ -154,18 +165,13 @@ class _Firm:
     def log_values(self, volatility: float) -> Floats:
         return self.log_strikes + _moneyness(self.log_equity - self.log_strikes, volatility * self.root_maturity)
 
-    def surprises(self, path: Floats) -> Floats:
-        """(x − mΔ)/√Δ for each step of a path."""
-        steps = np.diff(path)
-        return (steps - self.spans * steps.sum() / self.spans.sum()) / np.sqrt(self.spans)
-
     def first_guess(self) -> float:
         """The volatility of equity plus riskless debt."""
-        return float(np.sqrt(np.mean(self.surprises(np.logaddexp(self.log_equity, self.log_strikes)) ** 2)))
+        return float(np.sqrt(np.mean(_surprises(np.logaddexp(self.log_equity, self.log_strikes), self.spans) ** 2)))
 
     def excess_variance(self, volatility: float) -> float:
         """Positive where a round of the iterative method would raise σ."""
-        return float(np.mean(self.surprises(self.log_values(volatility)) ** 2)) / volatility**2 - 1
+        return float(np.mean(_surprises(self.log_values(volatility), self.spans) ** 2)) / volatility**2 - 1
 
     def score(self, volatility: float) -> float:
         """The slope of Duan's log likelihood in ln σ."""
@@ -174,8 +180,8 @@ class _Firm:
         mills = np.exp(-(d1**2) / 2 - log_ndtr(d1)) / math.sqrt(2 * math.pi)
         value_slopes = -deviation * mills  # of ln V, as vega over delta
         jacobian_slopes = value_slopes + mills * (deviation - d1 - mills)  # of ln V + ln Φ(d₁)
-        surprises = self.surprises(log_values)
-        fit_slope = surprises @ (surprises - self.surprises(value_slopes)) / volatility**2
+        surprises = _surprises(log_values, self.spans)
+        fit_slope = surprises @ (surprises - _surprises(value_slopes, self.spans)) / volatility**2
         return float(fit_slope - surprises.size - jacobian_slopes[1:].sum())
 
 

@@ -39,12 +39,12 @@ def test_the_optimiser_moves_the_sliders_and_keeps_score(widget):
 
 
 def test_each_preset_is_the_best_fit_to_the_sliders_precision(widget):
-    for preset, best in zip(widget.presets, [34.1, 5.7, 4.9, 2.34, 268], strict=True):
+    for preset, best in zip(widget.presets, [34.1, 5.7, 4.9, 4.3, 2.34, 268, 1.3, 1.3, 7.3], strict=True):
         widget.load_preset(preset)
-        assert widget.result.rmse * 1e4 == pytest.approx(best, rel=0.02)
+        assert widget.result.rmse * 1e4 == pytest.approx(best, rel=0.02, abs=0.05 * (best == 1.3))
 
 
-@pytest.mark.parametrize(("kind", "third"), [("delayed", "lag"), ("hidden_barrier", "dispersion")])
+@pytest.mark.parametrize(("kind", "third"), [("delayed", "lag"), ("hidden_barrier", "dispersion"), ("sudden", "rate")])
 def test_the_third_sliders_at_their_ends(widget, kind, third):
     for value, distance, drift in [(0, 3, 0), (0.01, 8, 0.4), (widget.controls[third].max, 0.1, -0.6)]:
         widget.set(kind=kind, distance=distance, drift=drift, **{third: value})
@@ -74,6 +74,34 @@ def test_an_upload_asks_what_the_file_leaves_open(widget):
     assert drawn(widget) == before and "ic-hidden" in widget.controls["curve"]._dom_classes
 
 
+def test_the_columns_can_be_named_outright(widget):
+    fields = widget.upload.fields
+    upload(widget, "k,price,x,y\n1,105,0.970446,2\n3,136,0.913931,2\n5,165,0.860708,2")
+    assert "ic-hidden" not in fields["tenors"]._dom_classes
+    fields["tenors"].value, fields["spreads"].value = "k", "mid"
+    assert 'Type "price", "x" or "y" under “Spreads in”' in widget.error
+    fields["spreads"].value, fields["discounts"].value = "B", "x"
+    assert widget.error == "" and widget.quotes.spreads.tolist() == [0.0105, 0.0136, 0.0165]
+    assert widget.quotes.rates == pytest.approx(0.03, abs=1e-6)
+    upload(widget, "tenor,bp\n1,500\n2,600\n3,700")
+    assert widget.error == fields["spreads"].value == "" and widget.quotes.spreads[0] == 0.05
+
+
+def test_a_small_figure_computes_only_its_panel(monkeypatch):
+    monkeypatch.setattr("infocredit.market.bootstrap", None)
+    with build("FitWidget", firm="lehman_june", panels=["spreads"], controls=["distance"]) as figure:
+        assert list(figure.plots) == ["spreads"] and list(figure.controls) == ["distance"]
+
+
+def test_the_rivals_of_quotes_with_no_preset_are_searched_for():
+    with build(
+        "FitWidget", firm="lehman_june", panels=["rivals", "history"], hide=["Hidden barrier", "Delayed", "Old report"]
+    ) as figure:
+        assert figure.sentence.endswith("full information 34.3 bp, sudden default 1.3 bp.")
+        assert_drawable(figure)
+        assert_marks_show_the_model(figure)
+
+
 def test_a_negative_hazard_is_named_and_the_fit_still_shown(widget):
     upload(widget, "tenor,bp\n1,500\n2,100\n3,90")
     assert widget.error == "" and "negative hazard" in widget.plots["survival"].note
@@ -93,6 +121,8 @@ def test_a_model_and_quotes_of_ones_own(widget):
 
     widget.model = known = ic.BlackCox(value=100, drift=0.05, volatility=0.25, barrier=70)
     assert widget.model is known and widget.result.survival(5) == pytest.approx(0.53221523)
+    widget.model = sudden = ic.SuddenDefault(firm=known, rate=0.02)
+    assert widget.model is sudden and widget.result.survival(5) == pytest.approx(0.53221523 * np.exp(-0.1))
     with pytest.raises(ValueError, match="lognormal"):
         widget.model = model.replace(laws=[stats.beta(2, 2)])
     with pytest.raises(TypeError, match="model must be"):
@@ -121,6 +151,12 @@ def test_uploads_in_chromium(request, front_end, browser):
     with view.expect_redraw():
         view.root.get_by_label("Unit of the spreads").select_option(label="bp")
     expect(account).to_contain_text("<b>Bolt</b> in <i>$x$.csv: Read 3 quotes from semicolon-separated text in UTF-16")
+
+    send("odd.csv", b"k,price\n1,105\n3,136\n5,165")
+    expect(alert).to_contain_text("name the columns")
+    view.root.get_by_label("Spreads in").fill("price")
+    view.root.get_by_label("Spreads in").blur()
+    expect(account).to_contain_text('Spreads: "price" (column B)')
 
     book, content = openpyxl.Workbook(), io.BytesIO()
     for row in [("Tenor", "Spread"), ("6M", 45), ("1Y", 52), ("5Y", 110), ("10Y", 140)]:
