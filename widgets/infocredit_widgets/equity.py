@@ -334,6 +334,8 @@ class EquityWidget(Dashboard):
         if changes.get("firm", wanted["firm"]) != wanted["firm"] or "own_prices" in changes:
             changes = {"t": 9999, "sample": 9999, **BALANCE_SHEETS.get(changes.get("firm", ""), {}), **changes}
         merged = super()._merge(wanted, changes)
+        if merged["firm"] == "own" and merged["own_prices"] is None:  # as in a link, which holds no upload
+            return merged
         first, last = span_of(prices_in(merged))
         return merged | {name: min(max(merged[name], first), last) for name in ("t", "sample")}
 

@@ -264,7 +264,8 @@ class FitWidget(Dashboard):
                 Line("Old report", dates, _short_spreads(delayed, dates, self["seed"], reader), style_of(reader))
             )
         x = Axis("Years after the quotes", low=0, high=HISTORY_YEARS)
-        return Plot("The one-month spread, week by week", x, Axis("Spread", "bp", low=0), lines)
+        note = "A curve ends where its firm defaults." * any(np.isnan(line.y[-1]) for line in lines)
+        return Plot("The one-month spread, week by week", x, Axis("Spread", "bp", low=0), lines, note=note)
 
     def best(self, kind: str) -> Fit:
         """The best fit of a kind to the quotes on show. Where a preset holds it already, no search is needed."""

@@ -73,6 +73,7 @@ EXERCISES = [
                 lambda survival, rate, recovery: _QUARTER * _par_spread(survival, rate, 1 - recovery)
             ),
         },
+        by_hand=True,
         points=2,
     ),
     Exercise(
@@ -99,6 +100,7 @@ EXERCISES = [
                 )
             ),
         },
+        by_hand=True,
         points=2,
     ),
     Exercise(
@@ -118,6 +120,7 @@ EXERCISES = [
             ),
         },
         curve=Curve(lambda tenors, *_: tenors, "Tenor (years)", "Survival"),
+        by_hand=True,
         points=2,
     ),
 ]
