@@ -1,12 +1,15 @@
 """The `infocredit` command. Each subcommand imports what it needs only when it runs."""
 
 import argparse
+import io
 import shlex
+import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
+from infocredit import __version__
 from infocredit.course import catalogue
 
 Command = Callable[[argparse.Namespace], int | None]
@@ -15,6 +18,7 @@ Command = Callable[[argparse.Namespace], int | None]
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and report bad input in one line."""
     argv = sys.argv[1:] if argv is None else argv
+    _spell_unprintable("backslashreplace")
     args = _parser(with_fit="fit" in argv).parse_args(argv or ["--help"])
     try:
         return args.run(args) or 0
@@ -26,8 +30,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
 
 
+def _spell_unprintable(errors: str) -> None:
+    """Say what to print for a character that the output's code page lacks, as Windows' pages lack most."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors=errors)
+
+
 def _parser(with_fit: bool) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="infocredit", description="Credit risk under incomplete information.")
+    parser.add_argument("--version", action="version", version=f"infocredit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, run: Command | None, summary: str) -> argparse.ArgumentParser:
@@ -35,7 +46,7 @@ def _parser(with_fit: bool) -> argparse.ArgumentParser:
         subparser.set_defaults(run=run)
         return subparser
 
-    serve = command("serve", _serve, "read the lessons as live pages (Voilà)")
+    serve = command("serve", _serve, "read the lessons as live pages in your browser")
     serve.add_argument("folder", metavar="DIR", nargs="?", type=Path, help="your own notebooks (default: the course)")
     lab = command("lab", _lab, "copy the lessons to a folder and work on them in JupyterLab")
     lab.add_argument(
@@ -45,7 +56,7 @@ def _parser(with_fit: bool) -> argparse.ArgumentParser:
         server.add_argument("--port", metavar="N", type=int, help="port on 127.0.0.1 (default: a free one)")
         server.add_argument("--no-browser", action="store_true", help="print the address and open no browser")
 
-    fit = command("fit", None, "fit three observers to the CDS quotes in a file")
+    fit = command("fit", None, "fit models of default to the CDS quotes in a file")
     if with_fit:  # its options come with the fitting code, which no other command should wait for
         from infocredit.market import command as fitting
 
@@ -59,7 +70,9 @@ def _parser(with_fit: bool) -> argparse.ArgumentParser:
 
     assignment = command("assignment", _assignment, "turn lessons into an nbgrader course")
     assignment.add_argument("folder", metavar="DIR", type=Path, help="the course's folder; nothing in it is replaced")
-    assignment.add_argument("lessons", metavar="LESSON", nargs="*", default=[], help="numbers or names (default: all)")
+    assignment.add_argument(
+        "lessons", metavar="LESSON", nargs="*", default=[], help="numbers or names (default: every lesson)"
+    )
 
     export = command("export", _export, "write the course as HTML pages that need no kernel")
     export.add_argument("folder", metavar="DIR", type=Path, help="where the pages go")
@@ -83,6 +96,7 @@ def _lab(args: argparse.Namespace) -> None:
 def _links(args: argparse.Namespace) -> None:
     from infocredit.classroom.links import links_table
 
+    _spell_unprintable("xmlcharrefreplace")  # which Markdown shows as the character
     print(links_table(args.repository, args.ref, args.hub))
 
 
@@ -92,7 +106,8 @@ def _assignment(args: argparse.Namespace) -> None:
     lessons = catalogue.lessons(args.lessons)
     for path, written in write_course(lessons, args.folder).items():
         print(f"{'wrote' if written else 'kept '} {path}")
-    print(f"\nNext: cd {shlex.quote(str(args.folder))} && nbgrader generate_assignment {lessons[0].stem}")
+    quoted = subprocess.list2cmdline([args.folder]) if sys.platform == "win32" else shlex.quote(str(args.folder))
+    print(f"\nNext: cd {quoted} && nbgrader generate_assignment {lessons[0].stem}")
     if find_spec("nbgrader") is None:
         print('nbgrader is not installed here. In the checkout, run: pip install ".[instructor]"')
     print("The solutions are public, in the lessons. Grading runs students' code: use an account with nothing to lose.")

@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 
 from infocredit.course.catalogue import copy_missing, data_files, make_folder
-from infocredit.course.cells import ExerciseCells, exercise_cells
+from infocredit.course.cells import HOMEWORK_HEADER, RIGHT_FILE, ExerciseCells, exercise_cells, problem_cells, tags
 from infocredit.course.exercises import find
 
 CONFIG = '''\
@@ -34,10 +34,16 @@ c.OverwriteCells.add_missing_cells = True  # a check that a student deleted is p
 c.Execute.timeout = 60  # seconds for a cell; an endless loop is interrupted and loses only its own exercise
 '''
 
-_INSTRUCTIONS = """\
-**Homework, {points}.** Write each answer in the cell that is given for it, and keep the function's name. The check
-below it fails until your answer is right. Marking also tries other inputs. Before you hand in, choose
+_ON_EXERCISES = """\
+Write each exercise's answer in the cell that is given for it, and keep the function's name. The check below it fails
+until your answer is right. Marking also tries other inputs. Before you hand in, choose
 *Kernel → Restart Kernel and Run All Cells*."""
+
+_ON_PROBLEMS = """\
+Problems are marked by hand, a point for each mark. Double-click the cell below a problem, and write your answer there
+in words and `$LaTeX$`."""
+
+_GIVEN_AWAY = {"hint", "solution", "problem-solution"}
 
 _NOTEBOOK_LINK = re.compile(r"\[([^\]]*)\]\([\w./-]+\.ipynb(?:#[^)]*)?\)")
 
@@ -61,16 +67,24 @@ def write_course(lessons: Sequence[Path], folder: Path) -> dict[Path, bool]:
 def homework(lesson: Path) -> nbformat.NotebookNode:
     """The instructor's version of a lesson, from which nbgrader makes the students'."""
     notebook = nbformat.read(lesson, as_version=4)
-    exercises = exercise_cells(notebook)
+    exercises, problems = exercise_cells(notebook), problem_cells(notebook)
     for exercise in exercises:
         _make_graded(exercise)
-    given_away = {cell["id"] for exercise in exercises for cell in (exercise.hint, exercise.solution)}
-    notebook.cells = [cell for cell in notebook.cells if cell.id not in given_away and not _is_navigation(cell)]
+    for number, problem in enumerate(problems, start=1):
+        name = f"problem-{number}"
+        role = _metadata(name, grade=True, solution=True, points=problem.marks)
+        answer = nbformat.v4.new_markdown_cell("YOUR ANSWER HERE", id=name, metadata={"nbgrader": role})
+        notebook.cells.insert(notebook.cells.index(problem.solution), answer)
+    notebook.cells = [
+        cell for cell in notebook.cells if _GIVEN_AWAY.isdisjoint(tags(cell)) and not _is_navigation(cell)
+    ]
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _NOTEBOOK_LINK.sub(r"\1", cell.source)  # an assignment travels without the other lessons
-    total = _points(sum(find(exercise.id).points for exercise in exercises))
-    notebook.cells.insert(0, nbformat.v4.new_markdown_cell(_INSTRUCTIONS.format(points=total), id="homework"))
+    total = sum(find(exercise.id).points for exercise in exercises) + sum(problem.marks for problem in problems)
+    advice = [text for text, applies in [(_ON_EXERCISES, exercises), (_ON_PROBLEMS, problems)] if applies]
+    header = "\n\n".join([f"**Homework, {_points(total)}.**", RIGHT_FILE, *advice])
+    notebook.cells.insert(0, nbformat.v4.new_markdown_cell(header, id=HOMEWORK_HEADER))
     return notebook
 
 
@@ -84,9 +98,10 @@ def _make_graded(exercise: ExerciseCells) -> None:
     exercise.stub["metadata"]["nbgrader"] = _metadata(f"{name}-answer", solution=True)
 
     call = f'check("{exercise.id}", {exercise.function}'
+    by_hand = ", by_hand=True" if find(exercise.id).by_hand else ""  # asked for here, so that it binds no older course
     exercise.check["source"] = (
         f"from infocredit.course import check\n\n{call}, strict=True)\n"
-        f"### BEGIN HIDDEN TESTS\n{call}, hidden=True)\n### END HIDDEN TESTS"
+        f"### BEGIN HIDDEN TESTS\n{call}, hidden=True{by_hand})\n### END HIDDEN TESTS"
     )
     exercise.check["metadata"]["nbgrader"] = _metadata(f"{name}-check", grade=True, locked=True, points=points)
 

@@ -8,6 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import nbformat
+from jupyter_core.utils import ensure_event_loop
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbconvert import HTMLExporter
@@ -29,6 +30,7 @@ def export(notebooks: Sequence[Path], folder: Path) -> None:
             raise ValueError(f"{page} exists and is not from an earlier export; move it, or give another folder")
     make_folder(folder)
     use_course_data()
+    ensure_event_loop(prefer_selector_loop=True)  # Windows' default kind of loop cannot watch a kernel's sockets
     _copy_mathjax(folder / "mathjax")
     copy_missing(data_files(), folder)
     exporter = HTMLExporter(
@@ -45,6 +47,9 @@ def _run(path: Path) -> nbformat.NotebookNode:
     """The notebook with its outputs and stills, less the checks, which a reader with no kernel cannot use."""
     notebook = nbformat.read(path, as_version=4)
     notebook.cells = [cell for cell in notebook.cells if "check" not in tags(cell)]
+    notebook.metadata.title = title(path)
+    if all(cell.cell_type != "code" for cell in notebook.cells):
+        return notebook
     notebook.cells.insert(0, nbformat.v4.new_code_cell("%load_ext infocredit.classroom.stills"))
     with tempfile.TemporaryDirectory() as scratch:  # whatever a lesson writes stays out of the course and the copy
         copy_missing(data_files(), Path(scratch))
@@ -62,7 +67,6 @@ def _run(path: Path) -> nbformat.NotebookNode:
         except CellExecutionError as error:
             raise ValueError(f"{path.name} stopped with {error.ename}: {error.evalue}") from error
     del notebook.cells[0]
-    notebook.metadata.title = title(path)
     return notebook
 
 

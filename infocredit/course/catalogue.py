@@ -16,24 +16,29 @@ def lessons_folder() -> Path:
 
 
 def lessons(names: Sequence[str] = ()) -> list[Path]:
-    """The numbered lessons in course order: all, or those named as 3, 03, c_investor or by file."""
+    """The lessons in order: all, or those named as 3, 03, c_investor or by file. An exam may be named."""
     course = sorted(lessons_folder().glob("[0-9][0-9]_*.ipynb"))
     if not names:
         return course
-    known: dict[str, Path] = {}
+    known = {path.stem: path for path in exams()}
     for path in course:
         number, subject = path.stem.split("_", 1)
         known |= dict.fromkeys([number, str(int(number)), subject, path.stem], path)
     wanted = [Path(name).name.removesuffix(".ipynb") for name in names]
     for name, key in zip(names, wanted, strict=True):
         if key not in known:
-            raise ValueError(f"there is no lesson {name!r}; choose from {', '.join(path.stem for path in course)}")
+            choices = ", ".join(path.stem for path in [*course, *exams()])
+            raise ValueError(f"there is no lesson {name!r}; choose from {choices}")
     return sorted({known[key] for key in wanted})
 
 
+def exams() -> list[Path]:
+    return sorted(lessons_folder().glob("exam_*.ipynb"))
+
+
 def notebooks() -> list[Path]:
-    """The index, then the lessons."""
-    return [lessons_folder() / INDEX, *lessons()]
+    """The index, the lessons and the exams."""
+    return [lessons_folder() / INDEX, *lessons(), *exams()]
 
 
 def title(notebook: Path) -> str:

@@ -1,4 +1,4 @@
-"""Finding the exercises in a lesson's notebook. docs/writing-lessons.md describes the format."""
+"""Finding the exercises and problems in a lesson's notebook. docs/writing-lessons.md describes the format."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,15 @@ Cell = dict[str, Any]
 
 LAB_ONLY = "lab-only"
 EXERCISE_TAGS = ("statement", "exercise", "check", "hint", "solution")
+PROBLEM_TAGS = ("problem", "problem-solution")
 
+HOMEWORK_HEADER = "homework"  # the id of a homework's first cell
+RIGHT_FILE = (
+    "**Hand in this file.** The lesson that `infocredit lab` gives you has the same name, but it is not the homework:"
+    " the right file starts with this note."
+)
+
+_MARKS = re.compile(r"\((\d+) marks?\)\s*$")
 _CHECK = re.compile(r'check\("(?P<id>\d\d\.\w+)", (?P<function>\w+)\)')
 _PYTHON_BLOCK = re.compile(r"^```python\n(.*?)\n```$", re.DOTALL | re.MULTILINE)
 
@@ -25,6 +33,15 @@ class ExerciseCells:
     stub: Cell
     check: Cell
     hint: Cell
+    solution: Cell
+
+
+@dataclass(frozen=True)
+class ProblemCells:
+    """A problem on paper: its two cells, and the marks that its heading gives."""
+
+    marks: int
+    statement: Cell
     solution: Cell
 
 
@@ -51,3 +68,19 @@ def _read(cells: list[Cell]) -> ExerciseCells:
     if len(blocks) != 1:
         raise ValueError(f"{where} must have one python block in its solution, got {len(blocks)}")
     return ExerciseCells(call["id"], call["function"], blocks[0], statement, stub, check, hint, solution)
+
+
+def problem_cells(notebook: Mapping[str, Any]) -> list[ProblemCells]:
+    """The problems of a notebook read by nbformat, in order."""
+    problem, solution = PROBLEM_TAGS
+    cells, problems = notebook["cells"], []
+    for cell, following in zip(cells, [*cells[1:], None], strict=False):
+        if problem in tags(cell):
+            where = f"the problem at cell {cell['id']!r}"
+            marks = _MARKS.search(cell["source"].partition("\n")[0])
+            if marks is None:
+                raise ValueError(f"{where} must start with a heading that ends in its marks, as in (6 marks)")
+            if following is None or solution not in tags(following):
+                raise ValueError(f"{where} must be followed by a cell tagged {solution}")
+            problems.append(ProblemCells(int(marks[1]), cell, following))
+    return problems

@@ -2,31 +2,36 @@
 
 import asyncio
 import signal
+import sys
 import webbrowser
 from pathlib import Path
 from threading import Thread
 from types import FrameType
 
+from tornado.ioloop import PeriodicCallback
 from tornado.web import RedirectHandler
 from traitlets.config import Config
 from voila.app import Voila
 
 from infocredit.course.catalogue import INDEX
+from infocredit.serving import files
 from infocredit.serving.ports import HOST, choose_port
 from infocredit.serving.settings import UPLOAD_LIMIT, configure
 
 USUAL_PORT = 8866
 ABANDONED_SECONDS = 600
+SERVED_FILES = r".*\.(png|jpg|gif|svg|csv|tsv|xlsx)"
 
 
 class CourseApp(Voila):
-    """Voilà, with the course's index as its front page."""
+    """Voilà, with the course's index as its front page, for this machine alone."""
 
     def init_handlers(self) -> list:
         handlers = super().init_handlers()
         if Path(self.root_dir, INDEX).exists():
             handlers.insert(0, (self.server_url, RedirectHandler, {"url": f"voila/render/{INDEX}", "permanent": False}))
-        return handlers
+        served = {"path": self.root_dir, "allowlist": [SERVED_FILES]}
+        return [files.refuse_foreign_hosts(), (files.ROUTE, files.VisibleFile, served), *handlers]
 
     def launch_browser(self) -> None:
         # Voilà opens a temporary file that redirects, which a browser packaged as a snap or flatpak cannot read.
@@ -45,10 +50,11 @@ def serve(folder: Path, port: int | None, open_browser: bool) -> None:
     config.Voila.tornado_settings = UPLOAD_LIMIT | {"allow_remote_access": False}
     port = choose_port(port, USUAL_PORT)
 
-    loop = asyncio.new_event_loop()
-    asyncio.set_event_loop(loop)
     app = CourseApp.instance(config=config, log_level="WARN")
     app.initialize([])
+    # Only now: on Windows, initializing replaces the event loop's policy, which forgets any loop made before.
+    loop = asyncio.new_event_loop()
+    asyncio.set_event_loop(loop)
     app.root_dir, app.ip, app.port, app.port_retries = str(folder.resolve()), HOST, port, 0
     app.open_browser = open_browser
     _stop_on_signals(loop)
@@ -68,3 +74,5 @@ def _stop_on_signals(loop: asyncio.AbstractEventLoop) -> None:
     for each in signals:
         if each == signal.SIGINT or signal.getsignal(each) != signal.SIG_IGN:  # nohup ignores SIGHUP on purpose
             signal.signal(each, stop)
+    if sys.platform == "win32":  # there a signal does not wake an idle loop
+        loop.call_soon(PeriodicCallback(lambda: None, callback_time=250).start)

@@ -74,8 +74,9 @@ def _kernel_problems() -> Iterator[Problem]:
     python = kernel.argv[0]
     if python in ("python", "python3", f"python3.{sys.version_info.minor}"):  # Jupyter puts in the server's own
         return
-    prefix = _output([python, "-c", "import sys; print(sys.prefix)"])
-    if prefix is None or Path(prefix).resolve() != Path(sys.prefix).resolve():
+    # JSON is ASCII, so any folder's name survives any code page.
+    prefix = _output([python, "-c", "import json, sys; print(json.dumps(sys.prefix))"])
+    if prefix is None or Path(json.loads(prefix.splitlines()[-1])).resolve() != Path(sys.prefix).resolve():
         fault = "does not start" if prefix is None else "is in another environment than this one"
         yield Problem(
             f"The kernel registered in {kernel.resource_dir} runs {python}, which {fault}.",
@@ -157,9 +158,10 @@ def _satisfies(version: str, wanted: str) -> bool:
 
 def _output(command: list[str]) -> str | None:
     try:
-        return subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout.strip()
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=60, check=True)
     except (OSError, subprocess.SubprocessError):
         return None
+    return done.stdout.strip() or None
 
 
 def _python(*arguments: str) -> str:

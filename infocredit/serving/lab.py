@@ -7,9 +7,10 @@ from pathlib import Path
 from jupyterlab.labapp import LabApp
 from traitlets.config import Config
 
-from infocredit.course.catalogue import INDEX, copy_missing, course_files
+from infocredit.course.catalogue import INDEX
+from infocredit.serving.copies import provide_course
 from infocredit.serving.ports import HOST, choose_port
-from infocredit.serving.settings import configure
+from infocredit.serving.settings import configure, turn_off_lab_news
 
 USUAL_PORT = 8888
 
@@ -18,9 +19,8 @@ def lab(folder: Path, port: int | None, open_browser: bool) -> None:
     """Copy the lessons that the folder lacks, and run JupyterLab there until interrupted."""
     port = choose_port(port, USUAL_PORT)
     folder = folder.resolve()
-    files = course_files()
-    copied = copy_missing(files, folder)
-    print(f"Your lessons are in {folder} ({len(copied)} files copied, {len(files) - len(copied)} kept)", flush=True)
+    print(provide_course(folder), flush=True)
+    turn_off_lab_news()
 
     # As command-line arguments these outrank the user's own Jupyter settings.
     arguments = [

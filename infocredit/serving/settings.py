@@ -7,7 +7,7 @@ from typing import Any
 
 import zmq
 from jupyter_client import KernelManager
-from traitlets.config import Config
+from traitlets.config import Config, LazyConfigValue
 
 from infocredit.course.cells import EXERCISE_TAGS, LAB_ONLY, tags
 
@@ -37,10 +37,27 @@ def use_course_data() -> None:
 
 
 def configure(c: Config) -> Config:
-    """Add the course's settings to a Jupyter configuration; call it from a `jupyter_server_config.py`."""
+    """Add the course's settings to a Jupyter configuration, and return it.
+
+    A server gets the course's page layout, local MathJax and upload limit, runs notebooks in its own Python, and gives
+    no file to anyone who has not logged in. nbgrader gets the steps of `infocredit.course.marking`.
+
+    Parameters
+    ----------
+    c : what `get_config()` gives in a `jupyter_server_config.py` or an `nbgrader_config.py`.
+
+    Examples
+    --------
+    >>> from traitlets.config import Config
+    >>> configure(Config()).VoilaConfiguration.template
+    'infocredit'
+    """
     use_course_data()
     c.VoilaConfiguration.template = "infocredit"
-    c.VoilaConfiguration.file_allowlist = [r".*\.(png|jpg|gif|svg|csv|tsv|xlsx)"]
+    # Voilà would serve these to anyone. Our extension serves them after a login.
+    c.VoilaConfiguration.file_allowlist = []
+    c.VoilaConfiguration.file_denylist = [".*"]
+    c.ServerApp.jpserver_extensions.update({"infocredit.serving.files": True})
     c.VoilaConfiguration.extension_denylist = ["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"]
     c.VoilaConfiguration.progressive_rendering = True  # the text at once, and each plot as soon as its cell has run
     c.VoilaConfiguration.prelaunch_hook = _before_launch
@@ -49,12 +66,26 @@ def configure(c: Config) -> Config:
     c.ServerApp.tornado_settings = UPLOAD_LIMIT | (given if isinstance(given, dict) else {})
     if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
         c.KernelManager.transport_encryption = "auto"  # or other accounts on the machine could listen to a kernel
+    _add_step(c.GenerateAssignment.preprocessors, 0, "SayWhichFile")
+    _add_step(c.Autograde.sanitize_preprocessors, 0, "RestoreGradedCells")
+    _add_step(c.Autograde.autograde_preprocessors, 1, "JudgeChecksByVerdict")  # after the notebook has been run
     return c
 
 
+def _add_step(steps: list[Any] | LazyConfigValue, place: int, name: str) -> None:
+    """Add to one of nbgrader's lists of preprocessors. It is given by name, since nbgrader may not be installed."""
+    steps.insert(place, f"infocredit.course.marking.{name}")
+
+
+def turn_off_lab_news() -> None:
+    """Make "no" the default answer to JupyterLab's pop-up about its news, so that it does not ask."""
+    put_first("JUPYTER_CONFIG_PATH", DATA / "lab")
+
+
 def _before_launch(request: Any, notebook: Any, cwd: str) -> Any:
-    """Leave out the exercises, and set the cookie without which a closing page may not end its kernel."""
-    request.xsrf_token  # noqa: B018 - reading it sets the cookie
+    """Leave out the exercises."""
+    # Voilà 0.5 sets no XSRF cookie, so a closing page's request to end its kernel is refused. Reading this sets one.
+    request.xsrf_token  # noqa: B018
     notebook.cells = [cell for cell in notebook.cells if {LAB_ONLY, *EXERCISE_TAGS}.isdisjoint(tags(cell))]
     return notebook
 

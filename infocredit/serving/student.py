@@ -4,10 +4,11 @@ from pathlib import Path
 
 from jupyterhub.singleuser import main
 
-from infocredit.course.catalogue import copy_missing, course_files
-from infocredit.serving.settings import DATA, put_first
+from infocredit.serving.copies import provide_course
+from infocredit.serving.settings import DATA, put_first, turn_off_lab_news
 
 if __name__ == "__main__":
-    copy_missing(course_files(), Path.home() / "lessons")
+    print(provide_course(Path.home() / "lessons"), flush=True)
+    turn_off_lab_news()
     put_first("JUPYTER_CONFIG_PATH", DATA)
     main()

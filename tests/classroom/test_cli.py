@@ -1,9 +1,11 @@
+import io
 import socket
 import subprocess
 import sys
 
 import pytest
 
+import infocredit
 from infocredit.cli import main
 from infocredit.course import catalogue
 
@@ -44,6 +46,37 @@ def test_help_lists_every_command_and_loads_no_server():
     )
     assert {"serve", "lab", "fit", "links", "assignment", "export", "doctor"} <= words
     assert not {"voila", "jupyterlab", "nbformat", "ipywidgets", "matplotlib", "pandas", "scipy.stats"} & words
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"infocredit {infocredit.__version__}\n"
+
+
+@pytest.mark.parametrize("code_page", ["cp932", "cp1252", "ascii"])
+def test_output_survives_a_narrow_code_page(code_page, tmp_path, monkeypatch):
+    def printed(*arguments):
+        monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding=code_page))
+        try:
+            assert main(arguments) == 0
+        except SystemExit as end:
+            assert end.code == 0
+        sys.stdout.seek(0)
+        return sys.stdout.read()
+
+    for command in ([], ["serve"], ["lab"], ["fit"], ["links"], ["assignment"], ["export"], ["doctor"]):
+        assert "usage" in printed(*command, "--help")
+    assert "Łód" not in printed("assignment", str(tmp_path / "Łódź"), "1")
+    monkeypatch.setattr("infocredit.classroom.links.title", lambda notebook: "Łódź")
+    assert "| &#321;" in printed("links", "uni/credit")
+
+
+def test_every_notebook_of_the_course_is_listed():
+    on_disk = sorted(catalogue.lessons_folder().glob("*.ipynb"))
+    assert sorted(catalogue.notebooks()) == on_disk
+    assert [path.stem for path in catalogue.notebooks()[-2:]] == ["exam_a", "exam_b"]
+    assert [catalogue.lessons([path.name[:2]]) for path in catalogue.lessons()] == [[path] for path in on_disk[:-3]]
 
 
 def test_fit_is_wired(tmp_path, capsys):

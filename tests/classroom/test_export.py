@@ -1,3 +1,5 @@
+import os
+import subprocess
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -7,11 +9,12 @@ import pytest
 from browser_support import NotebookPage, write_notebook
 from infocredit_widgets import CompareWidget
 from nbformat.v4 import new_code_cell, new_markdown_cell
+from route_support import LAUNCHER
 
 from infocredit.classroom.export import export
 from infocredit.cli import main
-from infocredit.course.catalogue import notebooks, title
-from infocredit.course.cells import exercise_cells, tags
+from infocredit.course.catalogue import exams, lessons, notebooks, title
+from infocredit.course.cells import exercise_cells, problem_cells, tags
 
 
 def read(view, page):
@@ -73,6 +76,25 @@ def test_a_failing_cell_is_named(tmp_path):
         export([write_notebook(tmp_path / "broken.ipynb", "1 / 0")], tmp_path / "site")
 
 
+def test_the_exams_are_exported_with_their_mark_schemes_folded(tmp_path):
+    export(exams(), tmp_path)
+    for exam in exams():
+        page = (tmp_path / f"{exam.stem}.html").read_text(encoding="utf-8")
+        assert page.count("<details>") >= len(problem_cells(nbformat.read(exam, as_version=4))) >= 3
+
+
+@pytest.mark.slow
+def test_on_windows_kernels_are_run_from_a_selector_loop(tmp_path):
+    write_notebook(tmp_path / "one.ipynb", "print(6 * 7)")
+    (tmp_path / "one.py").write_text(
+        "from pathlib import Path\nfrom infocredit.classroom.export import export\n"
+        "export([Path('one.ipynb')], Path('site'))"
+    )
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])}
+    done = subprocess.run([*LAUNCHER, "windows", "one"], cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert done.returncode == 0 and "Selector policy made" in done.stderr, done.stderr
+
+
 @pytest.mark.deployment
 def test_the_whole_course(browser, tmp_path):
     assert main(["export", str(tmp_path)]) == 0
@@ -81,6 +103,7 @@ def test_the_whole_course(browser, tmp_path):
             read(view, tmp_path / f"{path.stem}.html")
             notebook = nbformat.read(path, as_version=4)
             assert view.page.title() == title(path)
-            assert view.root.locator(".jp-RenderedMarkdown details").count() >= 2 * len(exercise_cells(notebook))
+            folded = 2 * len(exercise_cells(notebook)) + len(problem_cells(notebook))
+            assert view.root.locator(".jp-RenderedMarkdown details").count() >= folded
             assert view.root.locator(".ic-question").count() == sum("question" in tags(c) for c in notebook.cells)
-            assert path.stem == "index" or view.root.locator(".still figcaption").first.inner_text()
+            assert path not in lessons() or view.root.locator(".still figcaption").first.inner_text()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from browser_support import NotebookPage, Server, free_port
+from route_support import FILES, HIDDEN_FILES, LAUNCHER, SECRET, open_routes, plant_files, read_routes, visit
 
 pytestmark = pytest.mark.deployment
 
@@ -21,7 +22,11 @@ def hub(tmp_path):
         f"--JupyterHub.hub_bind_url=http://127.0.0.1:{free_port()}",
         f"--ConfigurableHTTPProxy.api_url=http://127.0.0.1:{free_port()}",
     ]
-    command = [sys.executable, "-m", "jupyterhub", "-f", CONFIG, *ports]
+    # The shipped configuration, with the students' command wrapped so that it tells its routes.
+    config, wrapper = tmp_path / "config.py", [*map(str, LAUNCHER), "routes", "~/routes.json"]
+    changes = [f"c.Spawner.cmd = {wrapper} + c.Spawner.cmd[2:]", "c.Spawner.env_keep = ['PATH', 'PYTHONPATH']"]
+    config.write_text("\n".join([CONFIG.read_text(), *changes]))
+    command = [sys.executable, "-m", "jupyterhub", "-f", config, *ports]
     env = {"INFOCREDIT_TRIAL_PASSWORD": PASSWORD}
     with Server(command, port, env=env, cwd=tmp_path, ready="JupyterHub is now running") as server:
         yield server
@@ -56,6 +61,15 @@ def test_two_students_share_a_hub_and_nothing_else(browser, hub, tmp_path):
         for view in (first, second):
             assert (view.errors(), view.raw_latex(), view.outside_requests) == ([], [], [])
         assert first.root.locator(".celltag_lab-only").count() == 0
+
+        home, address = tmp_path / "trial-homes/student1", f"{hub.url}user/student1/"
+        plant_files(home)
+        for file in [*FILES, *HIDDEN_FILES]:
+            assert visit(f"{address}voila/files/{file}").status_code == 403, file
+        assert open_routes(address, read_routes(home / "routes.json"), home) == []
+        photo = "fetch(address, {mode: 'no-cors'}).then(response => response.text())"  # as an <img> asks
+        assert first.page.evaluate(f"address => {photo}", f"{address}voila/render/photo.png") == SECRET
+        assert SECRET not in second.page.goto(f"{address}voila/files/photo.png").text()
 
         assert first.page.goto(f"{hub.url}user/student1/lab").status == 200
         assert second.page.goto(f"{hub.url}user/student1/lab").status == 403

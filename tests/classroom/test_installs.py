@@ -9,6 +9,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from browser_support import NotebookPage, Server, free_port, lab_server, open_lab, open_voila, voila_server
+from route_support import visit
 
 from infocredit.classroom.links import links_table
 from infocredit.course.catalogue import course_files
@@ -126,6 +127,12 @@ def test_binder_opens_a_lesson_by_the_links_own_urlpath(binder, browser):
         view.root.locator('a[href*="index.ipynb"]').last.click()
         view.page.wait_for_url(f"{binder.url}voila/render/lessons/index.ipynb*")
         view.wait_for_voila()
+
+
+def test_binder_gives_no_file_without_its_token(binder):
+    address = f"{binder.url}voila/files/binder/runtime.txt"
+    assert visit(address).status_code == visit(f"{binder.url}voila/files/any.png").status_code == 403
+    assert "python-3" in visit(address, headers={"Authorization": f"token {binder.token}"}).text
 
 
 def test_the_same_image_follows_a_hub_link(binder, browser, repository):

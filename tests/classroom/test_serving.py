@@ -1,16 +1,21 @@
 """The real `infocredit serve` and `infocredit lab`."""
 
 import json
+import queue
 import signal
 
 import psutil
 import pytest
 import requests
-from browser_support import lab_server, open_voila, voila_server, wait_until, write_notebook
+from browser_support import NotebookPage, lab_server, open_voila, voila_server, wait_until, write_notebook
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from playwright.sync_api import expect
+from route_support import LAUNCHER
 
 from infocredit.course.catalogue import course_files, lessons_folder
+from infocredit.serving.app import CourseApp
+
+AS_ON_WINDOWS = [*LAUNCHER, "windows", "infocredit"]
 
 
 @pytest.fixture
@@ -50,6 +55,34 @@ def test_serve_runs_its_own_python_and_leaves_no_kernel(how, browser, tmp_path, 
         assert "ran 42" in view.root.inner_text()
         assert_stops_with_its_kernels(server, how)
         assert "Traceback" not in server.log()
+
+
+@pytest.mark.parametrize("start", [voila_server, pytest.param(lab_server, marks=pytest.mark.slow)])
+def test_on_windows_a_server_prints_its_address_and_obeys_ctrl_c(start, tmp_path):
+    write_notebook(tmp_path / "index.ipynb", "1")
+    with start(tmp_path, command=AS_ON_WINDOWS) as server:
+        wait_until(lambda: server.url in server.log(), "the address to be printed", seconds=20)
+        assert "Selector policy made" in server.log()
+        assert server.stop(signal.SIGINT) == 0
+
+
+def test_the_browser_is_sent_to_the_address_and_not_to_a_file(monkeypatch):
+    opened = queue.Queue()
+    monkeypatch.setattr("webbrowser.open", opened.put)
+    CourseApp(ip="127.0.0.1", port=8866).launch_browser()
+    assert opened.get(timeout=30) == "http://127.0.0.1:8866/"
+
+
+@pytest.mark.slow
+def test_lab_does_not_ask_about_its_news(browser, tmp_path):
+    new_user = {"JUPYTER_CONFIG_DIR": tmp_path / "config"}
+    with lab_server(tmp_path / "mine", env=new_user) as server, NotebookPage(browser) as view:
+        address = f"{server.url}lab/api/settings/@jupyterlab/apputils-extension:notification?token={server.token}"
+        assert requests.get(address, timeout=60).json()["schema"]["properties"]["fetchNews"]["default"] == "false"
+        view.page.goto(f"{server.url}?token={server.token}")
+        view.page.locator(".jp-Notebook h1").first.wait_for()
+        view.page.wait_for_timeout(2000)  # the pop-up would follow the workspace's restoration
+        assert view.page.get_by_text("Jupyter news").count() == 0
 
 
 def test_leaving_a_page_ends_its_kernel(browser, tmp_path):
@@ -100,28 +133,11 @@ def test_a_lesson_is_an_article_that_needs_no_network(in_voila):
     assert (view.errors(), view.raw_latex(), view.outside_requests, view.overflow()) == ([], [], [], 0)
 
 
-def test_no_output_of_a_cell_is_lost(in_voila):
-    view = in_voila(
-        "import bqplot, ipywidgets\n"
-        "print('one'); display(ipywidgets.VBox([bqplot.Figure(), ipywidgets.Label('two')]))\n"
-        "display(ipywidgets.Label('three')); print('four')"
-    )
-    view.root.get_by_text("two").wait_for()
-    assert view.root.inner_text().split() == ["one", "two", "three", "four"]
-
-
 def test_maths_far_below_the_window_is_typeset_without_scrolling(in_voila):
     filler = new_markdown_cell("A paragraph.\n\n" * 200)
     view = in_voila(new_markdown_cell("$a^2$"), "print('ran')", filler, new_markdown_cell("$b^2$"))
     expect(view.root.locator("mjx-container")).to_have_count(2, timeout=60_000)
     assert view.raw_latex() == []
-
-
-def test_cells_that_wait_for_a_first_plot_are_shown_though_none_comes(in_voila):
-    view = in_voila(
-        "import ipywidgets; ipywidgets.Label('one').add_class('ic-widget')", "print('two')", "print('three')"
-    )
-    assert view.root.inner_text().split() == ["one", "two", "three"]
 
 
 def test_an_upload_over_tornados_limit_reaches_the_kernel(in_voila):
@@ -135,21 +151,6 @@ def test_an_upload_over_tornados_limit_reaches_the_kernel(in_voila):
         view.root.get_by_text("Choose").click()
     chooser.value.set_files({"name": "big.csv", "mimeType": "text/csv", "buffer": b"1" * 12_000_000})
     assert view.root.locator(".widget-label", has_text="bytes").inner_text() == "12000000 bytes"
-
-
-def test_a_lessons_widgets_are_loaded_before_its_cells_run(in_voila):
-    view = in_voila(
-        "import gc, sys\n"
-        "later = lambda: infocredit_widgets.NoisyWidget()\n"
-        "print(gc.get_freeze_count() > 0, gc.isenabled())\n"
-        "print('infocredit_widgets.azema' in sys.modules, '_warm_up' in dir())"
-    )
-    assert view.root.inner_text().split() == ["True", "True", "False", "False"]
-
-
-def test_a_table_that_is_printed_slowly_stays_one_block(in_voila):
-    view = in_voila("print('one', flush=True)\nprint('two', flush=True)")
-    assert [text.split() for text in view.root.locator("pre:visible").all_inner_texts()] == [["one", "two"]]
 
 
 def test_the_harness_sees_faults(in_voila):

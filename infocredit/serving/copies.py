@@ -1,0 +1,110 @@
+"""A student's own copy of the course, and which of its notebooks come from an earlier release.
+
+An edition of a notebook is the set of its cells' digests. A copy, however it has been run or edited, is of the edition
+with which it shares most cells. Each folder of copies keeps a hidden record of the editions that it has met.
+"""
+
+import contextlib
+import hashlib
+import itertools
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from infocredit import __version__
+from infocredit.course.catalogue import copy_missing, course_files, lessons_folder
+
+RECORD = ".infocredit-editions.json"
+UNRECORDED = Path(__file__).parent / "data" / "editions-0.1.0.json"  # that release kept no record
+
+Edition = frozenset[str]
+
+
+@dataclass
+class History:
+    """The editions of one notebook, oldest first, and the place among them of the one that the copy is of."""
+
+    editions: list[Edition]
+    origin: int | None = None
+
+
+def edition(notebook: Path) -> Edition:
+    """Empty for a file that is no notebook."""
+    try:
+        sources = ["".join(cell["source"]) for cell in json.loads(notebook.read_bytes())["cells"]]
+    except (OSError, ValueError, LookupError, TypeError):
+        return frozenset()
+    texts = (" ".join(source.split()).encode(errors="replace") for source in sources)
+    return frozenset(hashlib.sha256(text).hexdigest()[:8] for text in texts if text)
+
+
+def provide_course(folder: Path) -> str:
+    """Copy what the folder lacks, offer new editions in a folder inside it, and say what was done.
+
+    The new ones come as a whole course under their usual names, since lessons link to each other by those.
+    """
+    files = course_files()
+    copied = copy_missing(files, folder)
+    report = f"Your lessons are in {folder} ({len(copied)} files copied, {len(files) - len(copied)} kept)"
+    older = _find_older(folder, copied)
+    if not older:
+        return report
+    for number in itertools.count(1):
+        offer = folder / (f"release-{__version__}" + (f"-{number}" if number > 1 else ""))
+        taken = not offer.is_dir() and (offer.exists() or offer.is_symlink())
+        if not taken and not _find_older(offer, copy_missing(files, offer)):
+            break
+    lines = [
+        report,
+        "These copies are from an older release. They still work, and are left as they are:",
+        *(f"  {file}  (the new one is {offer.name}/{file})" for file in older),
+        f"Open {offer.name}/index.ipynb for the new course. To end this notice, move the old copies elsewhere.",
+    ]
+    return "\n".join(lines)
+
+
+def _find_older(folder: Path, just_copied: list[Path]) -> list[Path]:
+    """The folder's notebooks that are of an edition before the installed one. Brings its record up to date."""
+    histories = _read(UNRECORDED) | _read(folder / RECORD)
+    older = []
+    for file in (file for file in course_files() if file.suffix == ".ipynb"):
+        history = histories.setdefault(file.as_posix(), History([]))
+        installed = edition(lessons_folder() / file)
+        if installed not in history.editions:
+            history.editions.append(installed)
+        latest = history.editions.index(installed)
+        history.origin = latest if file in just_copied else _origin(edition(folder / file), history)
+        if history.origin is not None and history.origin < latest:
+            older.append(file)
+    with contextlib.suppress(OSError):  # a folder that cannot be written to can still be read in JupyterLab
+        write_record(histories, folder / RECORD)
+    return older
+
+
+def _origin(copy: Edition, history: History) -> int | None:
+    """The edition that shares most cells with the copy. A tie goes to the one on record, and then to the shortest."""
+
+    def likeness(place: int) -> tuple[int, bool, int]:
+        cells = history.editions[place]
+        return len(copy & cells), place == history.origin, -len(cells - copy)
+
+    best = max(range(len(history.editions)), key=likeness)
+    return best if copy & history.editions[best] else None
+
+
+def write_record(histories: dict[str, History], path: Path) -> None:
+    entries = {
+        name: {"editions": [" ".join(sorted(cells)) for cells in history.editions], "origin": history.origin}
+        for name, history in histories.items()
+    }
+    path.write_text(json.dumps(entries, indent=1) + "\n", encoding="utf-8")
+
+
+def _read(path: Path) -> dict[str, History]:
+    try:
+        return {
+            name: History([frozenset(text.split()) for text in entry["editions"]], entry["origin"])
+            for name, entry in json.loads(path.read_bytes()).items()
+        }
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return {}
