@@ -1,6 +1,6 @@
 """One firm, one history, and what each of five observers makes of it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -203,7 +203,9 @@ class CompareWidget(FiveObservers, TimelineWidget):
         if self["see_as"] == "all":
             faint = style_of(ic.SignOnly).but(opacity=0.45)
             layers = [spells_layer(scenario.times, scenario.values, faint)] if "sign" in observers else []
-            layers += barrier_layers(scenario) if self["reveal"] else self.prior_layers()
+            # A small figure may have no switch to reveal the barrier, which explains the manager's curve.
+            barrier_seen = self["reveal"] or ("manager" in observers and not self.in_laboratory)
+            layers += barrier_layers(scenario) if barrier_seen else self.prior_layers()
             layers += path_layers(scenario)
             layers += [reports_layer(observers["d"].observer, scenario)] if "d" in observers else []
         else:
@@ -227,6 +229,21 @@ class CompareWidget(FiveObservers, TimelineWidget):
             return self.time_plot(title, self.value_axis, self._path_layers())
         note = "Hold the mouse button down and sweep across the plot." if self["path"] == "draw" else ""
         return self.time_plot(title, replace(self.value_axis, low=0.0), self._path_layers(), note=note)
+
+    def survival_plot(self, watchers: Sequence[Watcher] | None = None) -> Plot:
+        """A small figure's spread curves start from the short spread, which its sentence reads."""
+        plot = super().survival_plot(watchers)
+        if self["view"] != "spread-curve" or self.in_laboratory or self.default_time() <= self["t"]:
+            return plot
+        lines = [
+            replace(line, x=np.append(0.0, line.x), y=np.append(self._short_spread(watcher), line.y), code="")
+            for line, watcher in zip(plot.layers, self.shown_watchers(watchers), strict=True)
+            if isinstance(line, Line)
+        ]
+        return replace(plot, layers=lines)
+
+    def _short_spread(self, watcher: Watcher) -> float:
+        return float(self.belief(watcher).intensity)
 
     def _intensity_plot(self) -> Plot:
         """Default rates soar near the barrier. They are drawn faint, and the true intensities set the scale."""
@@ -259,11 +276,21 @@ class CompareWidget(FiveObservers, TimelineWidget):
             "Compensator: the default risk run so far", Axis("Compensator", low=0.0), lines, note=note
         )
 
+    def _compensator_today(self, watcher: Watcher) -> float:
+        """The last point of the curve up to the cursor."""
+        timeline = self.timeline(watcher)
+        return float(timeline.compensator[timeline.times <= self["t"] + 1e-9][-1])
+
     def describe(self) -> str:
-        t, maturity = self["t"], self["maturity"]
+        t, maturity, watchers = self["t"], self["maturity"], self.shown_watchers() or self.watchers()
+        if self.shows_panel("compensator") and not self.shows_panel("survival"):
+            totals = ", ".join(f"{watcher.name} {self._compensator_today(watcher):.2f}" for watcher in watchers)
+            return f"Compensators at {years(t)}: {totals}."
         if self.default_time() <= t:
             return super().describe()
-        watchers = self.shown_watchers() or self.watchers()
+        if self["view"] == "spread-curve" and self.shows_panel("survival") and not self.in_laboratory:
+            spreads = ", ".join(f"{watcher.name} {basis_points(self._short_spread(watcher))}" for watcher in watchers)
+            return f"Short spreads at {years(t)}: {spreads}."
         if not self.shows_panel("survival", "intensity", "compensator") and self["see_as"] != "all":
             watchers = [self.observer(self["see_as"])]
         first, *others = [(watcher.subject, self._forecast_in_words(watcher)) for watcher in watchers]
