@@ -5,21 +5,25 @@ units of σ: the log value is a Brownian motion from 0 with drift ν = m/σ, and
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from infocredit import brownian, pricing
 from infocredit._validation import Flags, Floats, Indices
 from infocredit.forecast import HIDDEN_POINTS, Forecast, Hidden, Payoff
+from infocredit.forecasts.first_passage import log_default, log_survival_given
 from infocredit.numerics.overflow import MAX_EXPONENT, capped_exp
 from infocredit.numerics.paths import spells
-from infocredit.numerics.quadrature import Rule, divide, gauss_panels, row_sums
+from infocredit.numerics.quadrature import Rule, gauss_panels, log_row_sums, row_sums
 from infocredit.scenario import Scenario
 
+#: From rows, and a depth of the barrier for each, to the log of a chance given that depth.
+GivenDepth = Callable[[Indices, Floats], Floats]
+
 _AT_ZERO = 1e-22  # the age that stands in for 0, when the position is known
-_DATES_AT_ONCE = 64
+_PAIRS_AT_ONCE = 1024
 
 
 def log_position_density(z: Floats, depth: Floats, age: Floats, nu: float) -> Floats:
@@ -28,23 +32,27 @@ def log_position_density(z: Floats, depth: Floats, age: Floats, nu: float) -> Fl
     Above 0 it is z exp(νz − z²/2a). Below, with y = −z, it is exp(−νy) Σₖ (y + 2kb) exp(−(y + 2kb)²/2a).
     """
     size = np.abs(z)
-    result = nu * z - z**2 / (2 * age)
-    wide = (z < 0) & (depth**2 >= 2 * age)
-    y, b = size[wide], depth[wide]
-    # The factors for k = −1 and 1, which give that for −2. An exp that underflows is slow.
-    near, far = np.exp(np.maximum(-2 * b / age[wide] * np.array([b - y, b + y]), -150.0))
-    size[wide] = y + ((y - 2 * b) * near + (y + 2 * b) * far + (y - 4 * b) * (near * near * near * far))
-    narrow = (z < 0) & ~wide
-    b, a, cosine = depth[narrow], age[narrow], np.cos(np.pi * z[narrow] / depth[narrow])
-    decay = np.exp(-(np.pi**2) * a / (2 * b**2))
-    size[narrow] = np.sqrt(1 - cosine**2) * (1 + 4 * decay**3 * cosine + 3 * decay**8 * (4 * cosine**2 - 1))
-    result[narrow] = nu * z[narrow] + _log_first_mode(b, a)
+    result = z * (nu - z / (2 * age))
+    below, is_wide = z < 0, depth * depth >= 2 * age
+    if (wide := np.flatnonzero(below & is_wide)).size:
+        y, b = size[wide], depth[wide]
+        # The factors for k = −1 and 1, which give that for −2. An exp that underflows is slow.
+        rate = -2 * b / age[wide]
+        near, far = (np.exp(np.maximum(rate * distance, -150.0)) for distance in (b - y, b + y))
+        size[wide] = y + ((y - 2 * b) * near + (y + 2 * b) * far + (y - 4 * b) * (near * near * near * far))
+    if (narrow := np.flatnonzero(below & ~is_wide)).size:
+        y, b, a = size[narrow], depth[narrow], age[narrow]
+        sine, cosine = np.sin(np.pi * y / b), np.cos(np.pi * y / b)
+        decay = np.minimum(np.pi**2 * a / (b * b), 30)
+        size[narrow] = sine * (1 + 4 * np.exp(-1.5 * decay) * cosine + 3 * np.exp(-4 * decay) * (4 * cosine**2 - 1))
+        result[narrow] = _log_first_mode(b, a) - nu * y
     return result + brownian.safe_log(size)
 
 
 def _log_first_mode(depth: Floats, age: Floats) -> Floats:
     """The size of the first term in the sine series that replaces the sum over k where b² is small beside the age."""
-    return np.log(math.sqrt(2) * (np.pi * age) ** 1.5 / depth**2) - np.pi**2 * age / (2 * depth**2)
+    ratio = np.pi * age / (depth * depth)
+    return np.log(np.sqrt(2 * np.pi * age) * ratio) - np.pi / 2 * ratio
 
 
 def log_slope_at_barrier(depth: Floats, age: Floats, nu: float) -> Floats:
@@ -81,9 +89,8 @@ class SignForecast(Forecast):
         fine: bool,
     ) -> None:
         self._nu, self._volatility, self._value = log_drift / volatility, volatility, float(scenario.values[0])
-        self._times, self._depths, self._prior_weights = times, depths, prior
-        precise = fine or depths.size == 1
-        self._order, self._pieces, self._reach, self._neglect = (8, 3, 7.0, 60.0) if precise else (5, 2, 5.0, 15.0)
+        self._times, self._depths, self._fine = times, depths, fine
+        self._order, self._reach = (16, 7.0) if depths.size else (12, 5.8) if fine else (9, 5.2)
         history = spells(scenario.times, scenario.values - scenario.values[0])
         spell, self._ages = history.at(times)
         self._below: Flags = (history.signs[spell] < 0) & (self._ages > 0)
@@ -93,32 +100,29 @@ class SignForecast(Forecast):
 
     def log_survival(self, maturities: Floats) -> Floats:
         spans = np.maximum(maturities - self._times[:, None], 0.0)
-        dates = np.repeat(np.arange(self._times.size), spans.shape[1])
-        parts = range(_DATES_AT_ONCE, dates.size, _DATES_AT_ONCE)
-        alive = map(self._survival, np.split(dates, parts), np.split(spans.ravel(), parts))
-        return brownian.safe_log(np.concatenate(list(alive))).reshape(spans.shape)
+        logs, ahead = np.zeros(spans.shape), np.nonzero(spans)
+        logs[ahead] = self._log_survival(ahead[0], spans[ahead])
+        return logs
 
     def intensity(self) -> Floats:
         """½f′(0) for the density f of the distance to default: positive below the start, and 0 above it."""
-        rates = np.zeros(self._times.size)
-        below = np.flatnonzero(self._below)
-        for dates in np.split(below, range(_DATES_AT_ONCE, below.size, _DATES_AT_ONCE)) if below.size else ():
-            row, depth, log_weight = self._likely_depths(dates)
-            pair, _, weights = self._positions(dates[row], depth)
-            log_total = _log_sums(row[pair], log_weight[pair] + weights, dates.size)
-            slopes = log_weight + log_slope_at_barrier(depth, self._ages[dates[row]], self._nu)
-            rates[dates] = row_sums(row, np.exp(slopes - log_total[row]), dates.size) / 2
-        return rates
+        rates, dates = np.zeros(self._times.size), np.flatnonzero(self._below)
+
+        def slopes(rows: Indices, depths: Floats) -> Floats:
+            return log_slope_at_barrier(depths, self._ages[dates[rows]], self._nu)
+
+        rates[dates] = np.exp(self._log_means(slopes, dates, np.zeros(dates.size), fades=True) - self._log_alive[dates])
+        return rates / 2
 
     def hidden(self) -> Hidden | None:
         if not self._ages[0]:
             return None
-        date, depth = np.zeros(1, dtype=int), self._depths[:1]
-        low, high = self._range(date, depth, 5.0)
+        date, depth = np.zeros(1, dtype=np.intp), self._depths[:1]
+        low, _, high = self._range(date, depth, 5.0)
         z = np.linspace(low[0], high[0], HIDDEN_POINTS)
         log_density = log_position_density(z, np.full(z.size, depth), np.full(z.size, self._ages[0]), self._nu)
         values = self._value * np.exp(self._volatility * z)
-        return Hidden(values, np.exp(log_density - self._log_mass(depth)) / (self._volatility * values), "value")
+        return Hidden(values, np.exp(log_density - self._log_mass(date, depth)) / (self._volatility * values), "value")
 
     def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
         span, sigma = max(maturity - self._times[0], 1e-14), self._volatility
@@ -127,84 +131,135 @@ class SignForecast(Forecast):
         width = min(sigma * (abs(self._nu) * total + 2 * reach * math.sqrt(total)), MAX_EXPONENT)
         kinks = pricing.payoff_kinks(lambda x: payoff(self._value * x), -width, width) / sigma
         near_kinks = (kinks[:, None] + math.sqrt(span) * np.array([-4, 0, 4])).ravel()
-        _, depths, positions, weights = self._mixture(np.zeros(1, dtype=int), np.array([span]), near_kinks)
+        depths, shares = self._likely_depths()
+        dates = np.zeros(depths.size, dtype=np.intp)
+        low, _, high = self._range(dates, depths, 7.0)
+        near_barrier = np.linspace(*brownian.depth_range(span, self._nu, 1.0, 7.0), 4) - depths[:, None]
+        pair, positions, weights = gauss_panels(low, high, 8, pieces=3, breaks=near_kinks, own=near_barrier)
+        logs = np.log(weights) + self._log_density(dates, depths, pair, positions)
+        weights, depths = shares[pair] * np.exp(logs - log_row_sums(pair, logs, shares.size)[pair]), depths[pair]
         parts = []
         for part in np.array_split(np.flatnonzero(weights > 1e-14), weights.size // 4096 + 1):
             depth, gap = depths[part], positions[part] + depths[part]
             low, high = brownian.normal_range(gap + self._nu * span, math.sqrt(span), reach)
-            row, z, shares = gauss_panels(low - depth, high - depth, 8, pieces=6, breaks=kinks)
-            shares *= np.exp(brownian.log_killed_density(span, gap[row], z + depth[row], self._nu, 1.0))
-            parts.append((weights[part][row] * shares) @ payoff(self._value * capped_exp(sigma * z)))
+            row, z, chances = gauss_panels(low - depth, high - depth, 8, pieces=6, breaks=kinks)
+            chances *= np.exp(brownian.log_killed_density(span, gap[row], z + depth[row], self._nu, 1.0))
+            parts.append(weights[part] @ row_sums(row, chances * payoff(self._value * capped_exp(sigma * z)), gap.size))
         return float(np.sum(parts))
 
-    def log_likelihood(self, depths: Floats) -> Floats:
-        """How well each depth explains survival to the first date, up to a common factor."""
-        over = log_spell_survival(depths, self._lengths[: self._spells_over[0], None]).sum(axis=0)
-        return over + self._log_mass(depths) if self._below[0] else over
+    def _log_means(self, given_depth: GivenDepth, dates: Indices, spans: Floats, *, fades: bool) -> Floats:
+        """The log mean of a chance over the barrier's depth, which here is known.
 
-    @property
-    def _has_been_below(self) -> Flags:
-        return self._spells_over > 0
+        The chance looks `spans` years ahead of `dates`. For a deep barrier it `fades`, or else it levels off.
+        """
+        return given_depth(np.arange(dates.size), np.full(dates.size, self._depths[0]))
+
+    def _likely_depths(self) -> tuple[Floats, Floats]:
+        """Depths of the barrier, and their probabilities on the first date."""
+        return self._depths, np.ones(1)
+
+    def _log_evidence(self, depths: Floats, most: int) -> Floats:
+        """Row k is the log chance that the first k spells below stayed clear of each depth, for k up to `most`."""
+        logs, lengths = np.zeros((most + 1, depths.size)), self._lengths[:most]
+        spell, column = np.nonzero(depths**2 < 21 * lengths[:, None])  # a shorter spell is no evidence
+        logs[spell + 1, column] = log_spell_survival(depths[column], lengths[spell])
+        return np.cumsum(logs, axis=0)
 
     @cached_property
-    def _log_weights(self) -> Floats:
-        """Row k weighs the depths after k finished spells below."""
-        evidence = log_spell_survival(self._depths, self._lengths[:, None])
-        return np.cumsum(np.vstack([np.log(self._prior_weights), evidence]), axis=0)
+    def _log_alive(self) -> Floats:
+        """The log chance of what was seen by each date, up to a factor that does not depend on the barrier."""
+        # Above the start the spell says nothing of the barrier, so dates after the same spells share their mean.
+        kinds = np.where(self._below, -1 - np.arange(self._times.size), self._spells_over)
+        _, dates, index = np.unique(kinds, return_index=True, return_inverse=True)
 
-    def _likely_depths(self, dates: Indices) -> tuple[Indices, Floats, Floats]:
-        """The pairs of a date and a depth that matter, and their log weights before the current spell."""
-        log_weights = self._log_weights[self._spells_over[dates]]
-        ages = (self._ages * self._below)[dates, None]
-        # A rough likelihood for the current spell: a falling firm has drifted out of the shallow depths.
-        drifted = np.square(np.maximum(-self._nu * ages - self._depths, 0.0)) / np.maximum(2 * ages, _AT_ZERO)
-        rough = log_weights - np.maximum(np.pi**2 * ages / (2 * self._depths**2) - 3, 0.0) - drifted
-        row, column = np.nonzero(rough >= rough.max(axis=1, keepdims=True) - self._neglect)
-        return row, self._depths[column], log_weights[row, column]
+        def masses(rows: Indices, depths: Floats) -> Floats:
+            logs, below = np.zeros(rows.size), self._below[dates[rows]]
+            logs[below] = self._log_mass(dates[rows[below]], depths[below])
+            return logs
 
-    def _range(self, dates: Indices, depth: Floats, reach: float) -> tuple[Floats, Floats]:
-        """Where the position lies, on its side of 0 and above the barrier."""
-        age, side = np.maximum(self._ages[dates], _AT_ZERO), np.where(self._below[dates], -1.0, 1.0)
-        mean, width, limit = side * self._nu * age, reach * np.sqrt(age), np.where(side < 0, depth, np.inf)
-        near = np.maximum(mean - np.hypot(np.maximum(mean - limit, 0.0), width), 0.0)
-        far = np.minimum(mean + np.hypot(np.minimum(mean, 0.0), width), limit)
-        return np.minimum(side * near, side * far), np.maximum(side * near, side * far)
+        logs = self._log_means(masses, dates, np.zeros(dates.size), fades=False)[index]
+        above = np.flatnonzero(~self._below)
+        logs[above] += self._log_mass(above, np.ones(above.size))
+        return logs
 
-    def _positions(self, dates: Indices, depth: Floats, own: Floats | None = None, breaks: ArrayLike = ()) -> Rule:
-        """Nodes for the position, for pairs of a date and a depth, with the logarithms of their weights."""
-        low, high = self._range(dates, depth, self._reach)
-        pair, z, weights = gauss_panels(low, high, self._order, pieces=self._pieces, breaks=breaks, own=own)
-        ages = np.maximum(self._ages[dates], _AT_ZERO)
-        return Rule(pair, z, np.log(weights) + log_position_density(z, depth[pair], ages[pair], self._nu))
+    def _log_survival(self, dates: Indices, spans: Floats) -> Floats:
+        def log_alive_later(rows: Indices) -> Floats:
+            return self._log_chance(dates[rows], spans[rows], of_default=False)
 
-    def _log_mass(self, depths: Floats) -> Floats:
-        pair, _, log_weights = self._positions(np.zeros(depths.size, dtype=int), depths)
-        return _log_sums(pair, log_weights, depths.size)
+        return log_survival_given(self._log_chance(dates, spans, of_default=True), log_alive_later)
 
-    def _mixture(self, dates: Indices, spans: Floats, breaks: ArrayLike = ()) -> tuple[Indices, Floats, Floats, Floats]:
-        """Rows, depths, positions and probabilities, on panels that resolve Ψ over each span."""
-        row, depth, log_weight = self._likely_depths(dates)
-        near, far = brownian.depth_range(spans, self._nu, 1.0, self._reach)
-        gaps = near[:, None] + (far - near)[:, None] * np.linspace(0, 1, self._pieces + 1)
-        pair, z, log_weights = self._positions(dates[row], depth, gaps[row] - depth[:, None], breaks)
-        log_weights += log_weight[pair]
-        row = row[pair]
-        weights = np.exp(log_weights - _largest(row, log_weights, dates.size)[row])
-        return row, depth[pair], z, divide(weights, row_sums(row, weights, dates.size)[row])
+    def _log_chance(self, dates: Indices, spans: Floats, *, of_default: bool) -> Floats:
+        """The log chance of default within the `spans`, or of survival over them."""
+        given_gap = log_default if of_default else brownian.log_survival
 
-    def _survival(self, dates: Indices, spans: Floats) -> Floats:
-        row, depth, z, weights = self._mixture(dates, spans)
-        gaps = z + depth
-        within_reach = gaps < brownian.depth_range(spans, self._nu, 1.0, self._reach)[1][row]
-        weights[within_reach] *= brownian.survival(spans[row[within_reach]], gaps[within_reach], self._nu, 1.0)
-        return row_sums(row, weights, dates.size)
+        def over_positions(rows: Indices, depths: Floats) -> Floats:
+            pair, z, logs = self._positions(dates[rows], depths, spans[rows], of_default)
+            return log_row_sums(pair, logs + given_gap(spans[rows][pair], z + depths[pair], self._nu, 1.0), rows.size)
+
+        means = self._log_means(
+            lambda rows, depths: _in_parts(over_positions, rows, depths), dates, spans, fades=of_default
+        )
+        return means - self._log_alive[dates]
+
+    def _log_mass(self, dates: Indices, depths: Floats) -> Floats:
+        """The log integral of the position's density, for pairs of a date and a depth."""
+
+        def over_positions(dates: Indices, depths: Floats) -> Floats:
+            pair, _, logs = self._positions(dates, depths)
+            return log_row_sums(pair, logs, dates.size)
+
+        return _in_parts(over_positions, dates, depths)
+
+    def _log_density(self, dates: Indices, depths: Floats, pair: Indices, z: Floats) -> Floats:
+        return log_position_density(z, depths[pair], np.maximum(self._ages[dates], _AT_ZERO)[pair], self._nu)
+
+    def _positions(self, dates: Indices, depths: Floats, spans: Floats | None = None, of_default: bool = False) -> Rule:
+        """Nodes for the position, with the logs of their weights, for pairs of a date and a depth."""
+        low, peak, high = self._range(dates, depths, self._reach, spans, of_default)
+        cuts = [np.where(np.abs(2 * peak - low - high) < 0.7 * (high - low), peak, low)]
+        # Far down, the density falls to 0 within a thin layer above the barrier.
+        layer = 5 * self._ages[dates] / depths - depths
+        if (thin := self._below[dates] & (layer > low) & (2 * layer < low + high)).any():
+            cuts.append(np.where(thin, layer, low))
+        # Under a strong drift Ψ has a cliff, where the drift alone would just reach the barrier.
+        if spans is not None and (steep := self._nu * np.sqrt(spans) < -1).any():
+            steep &= high - low > 5 * np.sqrt(spans)
+            cuts += [np.where(steep, k * np.sqrt(spans) - self._nu * spans - depths, low) for k in (-4, 0, 4)]
+        pair, z, weights = gauss_panels(low, high, self._order, own=np.column_stack(cuts))
+        return Rule(pair, z, np.log(weights) + self._log_density(dates, depths, pair, z))
+
+    def _range(
+        self, dates: Indices, depths: Floats, reach: float, spans: Floats | None = None, of_default: bool = False
+    ) -> tuple[Floats, Floats, Floats]:
+        """Where the position's density has its weight, on its side of 0 and above the barrier: low, peak and high.
+
+        With `spans`, the density is weighed by the chance of default, or of survival, over them. The log of the product
+        is about a parabola. Past a `bend` at the gap |ν|h, where Ψ's normal tail begins, it is a narrower one.
+        """
+        age, below = np.maximum(self._ages[dates], _AT_ZERO), self._below[dates]
+        floor, ceiling = np.where(below, -depths, 0.0), np.where(below, 0.0, np.inf)
+        centre = self._nu * age
+        if spans is None or (not of_default and self._nu >= 0):
+            peak = np.clip(centre, floor, ceiling)
+            half = np.sqrt(np.square(peak - centre) + reach**2 * age)
+            return np.maximum(centre - half, floor), peak, np.minimum(centre + half, ceiling)
+        side, bend = 1.0 if of_default else -1.0, abs(self._nu) * spans - depths
+        centre = centre - 2 * max(self._nu, 0.0) * age
+        variance = age * spans / (age + spans)
+        tail_centre = (centre / age + bend / spans) * variance
+        peak = np.clip(np.where(side * (tail_centre - bend) > 0, tail_centre, centre), floor, ceiling)
+        past = side * (peak - bend)
+        drop = np.square(peak - centre) / age + np.square(np.maximum(past, 0.0)) / spans + reach**2
+        tail_drop = np.square(peak - tail_centre) / variance - np.square(np.minimum(past, 0.0)) / spans + reach**2
+        both = np.array([[-1.0], [1.0]])
+        ends = centre + both * np.sqrt(drop * age)
+        ends = np.where(
+            side * (ends - bend) > 0, tail_centre + both * np.sqrt(np.maximum(tail_drop, 0) * variance), ends
+        )
+        return np.maximum(ends[0], floor), peak, np.minimum(ends[1], ceiling)
 
 
-def _largest(row: Indices, terms: Floats, rows: int) -> Floats:
-    return np.maximum.reduceat(terms, np.searchsorted(row, np.arange(rows)))
-
-
-def _log_sums(row: Indices, logs: Floats, rows: int) -> Floats:
-    """ln Σ exp by row, for rows in order."""
-    largest = np.maximum(_largest(row, logs, rows), -1e300)
-    return largest + brownian.safe_log(row_sums(row, np.exp(logs - largest[row]), rows))
+def _in_parts(function: GivenDepth, rows: Indices, depths: Floats) -> Floats:
+    """Apply it to few enough pairs at a time for their nodes to stay in the processor's cache."""
+    parts = (slice(first, first + _PAIRS_AT_ONCE) for first in range(0, rows.size, _PAIRS_AT_ONCE))
+    return np.concatenate([np.empty(0), *(function(rows[part], depths[part]) for part in parts)])

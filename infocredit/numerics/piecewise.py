@@ -7,19 +7,18 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 from numpy.typing import ArrayLike
 
-from infocredit._validation import Floats
+from infocredit._validation import Floats, Indices
 
 Curve = Callable[[Floats], Floats]
 
-_ORDER = 12
-_POINTS = chebyshev.chebpts2(_ORDER)  # with both ends, so that no jump hides between two panels
-_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_POINTS, _ORDER - 1))
+#: Points, and coefficients, in a panel.
+ORDER = 12
+_POINTS = chebyshev.chebpts2(ORDER)  # with both ends, so that no jump hides between two panels
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_POINTS, ORDER - 1))
 _TO_POWERS = np.column_stack(
     [
-        np.pad(
-            chebyshev.Chebyshev.basis(k, domain=[0, 1]).convert(kind=polynomial.Polynomial).coef, (0, _ORDER - 1 - k)
-        )
-        for k in range(_ORDER)
+        np.pad(chebyshev.Chebyshev.basis(k, domain=[0, 1]).convert(kind=polynomial.Polynomial).coef, (0, ORDER - 1 - k))
+        for k in range(ORDER)
     ]
 )
 
@@ -34,20 +33,9 @@ class Panels(NamedTuple):
         """The piecewise polynomial, constant beyond the outer edges. For a fit to one function."""
         from scipy.interpolate import PPoly  # slow to import, and most models never need it
 
-        powers = _TO_POWERS @ self.coefficients[0].T / np.diff(self.edges) ** np.arange(_ORDER)[:, None]
+        powers = _TO_POWERS @ self.coefficients[0].T / np.diff(self.edges) ** np.arange(ORDER)[:, None]
         pieces = PPoly.construct_fast(np.ascontiguousarray(powers[::-1]), self.edges)
         return lambda x: pieces(np.minimum(np.maximum(x, self.edges[0]), self.edges[-1]))
-
-    def samples(self, tolerance: float) -> tuple[Floats, Floats]:
-        """A grid so fine that straight lines on it err by about `tolerance`, and each function's values on it."""
-        bend = (np.abs(self.coefficients) @ (np.arange(_ORDER) ** 2 * (np.arange(_ORDER) > 1))).max(axis=0)
-        counts = np.clip(np.sqrt(bend / (2 * tolerance)), 1, 512).astype(int)
-        grid, values = [self.edges[:1]], [self.coefficients[:, 0] @ chebyshev.chebvander(-1.0, _ORDER - 1).T]
-        for panel, count in enumerate(counts):
-            shares = np.arange(1, count + 1) / count
-            grid.append(self.edges[panel] + (self.edges[panel + 1] - self.edges[panel]) * shares)
-            values.append(self.coefficients[:, panel] @ np.cos(np.outer(range(_ORDER), np.arccos(2 * shares - 1))))
-        return np.concatenate(grid), np.hstack(values)
 
 
 def subdivide(edges: Floats, pieces: int) -> Floats:
@@ -56,13 +44,30 @@ def subdivide(edges: Floats, pieces: int) -> Floats:
 
 
 def panel_points(edges: Floats) -> Floats:
-    """Where `through_points` wants its values."""
+    """The `ORDER` points of each panel through which its polynomial goes."""
     return _points(edges[:-1], edges[1:]).ravel()
 
 
-def through_points(edges: Floats, values: Floats) -> Panels:
-    """The polynomials through rows of values at `panel_points(edges)`."""
-    return Panels(edges, (values.reshape(-1, _ORDER) @ _TO_CHEBYSHEV.T).reshape(-1, edges.size - 1, _ORDER))
+def to_coefficients(values: Floats, axis: int) -> Floats:
+    """Chebyshev coefficients from the values at one panel's points, which lie along `axis`."""
+    return np.moveaxis(np.moveaxis(values, axis, -1) @ _TO_CHEBYSHEV.T, -1, axis)
+
+
+def locate(edges: Floats, points: Floats) -> Indices:
+    """The panel that holds each point, or else the nearest."""
+    return np.searchsorted(edges[1:-1], points)
+
+
+def basis(edges: Floats, panels: Indices, points: Floats, weights: Floats | float = 1.0) -> Floats:
+    """Each Chebyshev polynomial of the `panels` at the `points`, times `weights`, along a new first axis."""
+    left, right = edges[panels], edges[panels + 1]
+    twice = np.clip((points - (left + right) / 2) * (4 / (right - left)), -2.0, 2.0)
+    terms = np.empty((ORDER, *twice.shape))
+    terms[0], terms[1] = weights, weights * twice / 2
+    for degree in range(2, ORDER):
+        np.multiply(twice, terms[degree - 1], out=terms[degree])
+        terms[degree] -= terms[degree - 2]
+    return terms
 
 
 def _points(left: Floats, right: Floats) -> Floats:
@@ -85,7 +90,7 @@ def fit_panels(
         points = _points(left, right)
         values = np.reshape(function(points.ravel()), (-1, *points.shape))
         coefficients = values @ _TO_CHEBYSHEV.T
-        size = np.maximum(np.abs(values[..., _ORDER // 2]), floor)
+        size = np.maximum(np.abs(values[..., ORDER // 2]), floor)
         misfit = (np.abs(coefficients[..., -2:]).max(axis=-1) > tolerance * size).any(axis=0)
         misfit &= right - left > 1e-13 * np.maximum(1.0, np.abs(left))
         if not rounds_left or misfit.sum() > most:

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from infocredit._validation import Floats, Indices
 
+#: Stands in for ln 0 where −inf would give a NaN.
+LOG_ZERO = -1e300
+
 
 class Rule(NamedTuple):
     """Nodes and weights of several integrals, laid end to end; `row` says whose each node is."""
@@ -72,9 +75,16 @@ def row_sums(row: Indices, terms: Floats, rows: int) -> Floats:
     return np.bincount(row, terms, rows).astype(float, copy=False)
 
 
+def log_row_sums(row: Indices, logs: Floats, rows: int) -> Floats:
+    """ln Σ exp of the terms of each row; about `LOG_ZERO` for a row with none."""
+    largest = np.full(rows, LOG_ZERO)
+    np.maximum.at(largest, row, logs)
+    return largest + np.log(np.maximum(row_sums(row, np.exp(logs - largest[row]), rows), 1.0))
+
+
 def log_sum(logs: Floats, axis: int = -1) -> Floats:
-    """ln Σ exp along an axis, and at least −1e300. On small arrays scipy's logsumexp is much slower."""
-    logs = np.maximum(logs, -1e300)
+    """ln Σ exp along an axis, and at least `LOG_ZERO`. On small arrays scipy's logsumexp is much slower."""
+    logs = np.maximum(logs, LOG_ZERO)
     largest = logs.max(axis=axis, keepdims=True)
     return largest.squeeze(axis) + np.log(np.exp(logs - largest).sum(axis=axis))
 

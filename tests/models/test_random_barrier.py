@@ -82,7 +82,7 @@ def test_switching_barriers_match_the_definition(name):
         belief, timeline = model.belief(ic.CInvestor(), START, 0), model.timeline(ic.CInvestor(), START, maturity)
         assert belief.survival(maturity) == pytest.approx(expected, abs=3e-4 if many else 1e-5)
         assert timeline.survival[0] == pytest.approx(expected, abs=3e-4 if many else 1e-4)
-        assert 0 < belief.standard_error(maturity) < 5e-4 if many else belief.standard_error(maturity) == 0
+        assert belief.standard_error(maturity) == 0
 
 
 def test_narrow_thresholds_give_a_known_step_barrier():

@@ -12,8 +12,10 @@ from infocredit._validation import Floats
 from infocredit.forecast import Forecast
 from infocredit.forecasts.alive_given_news import from_signs
 from infocredit.laws import kinks, quantile
-from infocredit.models.random_barrier.knowledge import Knowledge, nearest_states
-from infocredit.models.random_barrier.thresholds import FINE
+from infocredit.models.random_barrier.knowledge import Knowledge, knowledge_of
+from infocredit.models.random_barrier.resolution import FINE
+from infocredit.models.random_barrier.thresholds import Firm
+from infocredit.numerics.dates import latest_index
 from infocredit.numerics.quadrature import gauss_panels
 from infocredit.observers import CInvestor, DInvestor, News, Observer, orderly_stand_ins, reports_read
 from infocredit.scenario import Scenario
@@ -23,16 +25,16 @@ _STATES_AT_ONCE = 2048
 
 
 def from_values(
+    firm: Firm,
     observer: Observer,
     scenario: Scenario,
     times: Floats,
-    knowledge: Callable[[Observer, Scenario, Floats, float], list[Knowledge]],
     forecast: Callable[[Observer, Scenario, Floats], Forecast],
 ) -> Floats:
     """Z on the date seen last, times survival from there as judged by one who has the same news without delay."""
 
     def since_last_seen(prompt: Observer, seen: Floats, dates: Floats) -> Floats:
-        alive = _when_seen(knowledge(prompt, scenario, seen, seen[-1]), seen)
+        alive = _when_seen(knowledge_of(firm, prompt, scenario, seen, seen[-1]), seen)
         if (unseen := (dates > seen) & (alive > _DEAD)).any():
             alive[unseen] *= np.exp(forecast(prompt, scenario, seen[unseen]).log_survival(dates[unseen, None])[:, 0])
         return alive
@@ -54,12 +56,12 @@ def _when_seen(knowledge: list[Knowledge], seen: Floats) -> Floats:
     for known in knowledge:
         rows = known.firm.period(seen) == known.period
         states, index = np.unique(
-            np.append(nearest_states(known, seen[rows]), known.seen.size - 1), return_inverse=True
+            np.append(latest_index(known.seen, seen[rows]), known.seen.size - 1), return_inverse=True
         )
         passed = []
         for some in np.split(states, range(_STATES_AT_ONCE, states.size, _STATES_AT_ONCE)):
-            lows = known.lows(some, np.zeros(some.size), FINE)
-            passed.append(earlier_periods * lows.total(lows.weights() * known.passing(known.rank(lows.level))))
+            minima = known.minima(some, np.zeros(some.size), FINE)
+            passed.append(earlier_periods * minima.mean(known.chance_below(minima.level)))
         alive[rows], earlier_periods = np.concatenate(passed)[index[:-1]], passed[-1][-1]
     return alive
 

@@ -1,4 +1,17 @@
-"""The model of Redeker and Wunderlich; with one threshold, that of Giesecke and Goldberg."""
+"""Default at a barrier that only the manager sees.
+
+The mathematics is in `RandomBarrier`'s docstring, and each file beside this one does one step of it:
+
+- `knowledge.py`: what each observer knows about the minima so far, which is all that observers differ in;
+- `forecast.py`: the key lemma, S_u(T)/S_u(t); `one_threshold.py` and `sign.py` for a firm without resets;
+- `posterior.py`: what survival has taught about the threshold; `alive_given_news.py`: the Azéma supermartingale.
+
+The rest is numerics. `outlook.py` picks the method for S_u(T): `minima.py` within a period, `next_reset.py` across one
+reset, and `tables.py` across any number. `thresholds.py` and `law_means.py` handle the laws, and `resolution.py` says
+how finely to integrate.
+"""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass, fields
@@ -8,7 +21,7 @@ from typing import Any, cast
 import numpy as np
 from scipy.special import expit
 
-from infocredit import brownian, compensators
+from infocredit import compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, require_increasing, sequence
 from infocredit.copulas import Copula, Gumbel, Independent, require_copula
 from infocredit.forecast import Forecast
@@ -18,11 +31,14 @@ from infocredit.forecasts.signal import Floor, SignalForecast, alive_given_label
 from infocredit.laws import law_key, quantile, require_law
 from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario_with_default
 from infocredit.models.random_barrier.alive_given_news import from_hidden_signs, from_values
+from infocredit.models.random_barrier.checks import check_barrier, check_reports
 from infocredit.models.random_barrier.forecast import HiddenBarrierForecast
-from infocredit.models.random_barrier.knowledge import Knowledge, ManagerKnowledge, ReportKnowledge, passing_after
+from infocredit.models.random_barrier.knowledge import knowledge_of
+from infocredit.models.random_barrier.one_threshold import OneThresholdForecast
 from infocredit.models.random_barrier.sign import HiddenBarrierSignForecast
-from infocredit.models.random_barrier.thresholds import FARTHEST_LEVEL, Firm, threshold_of
+from infocredit.models.random_barrier.thresholds import Firm, threshold_of
 from infocredit.numerics.paths import first_passage
+from infocredit.numerics.quadrature import LOG_ZERO
 from infocredit.numerics.random_streams import random_stream
 from infocredit.observers import (
     CInvestor,
@@ -33,7 +49,6 @@ from infocredit.observers import (
     Observer,
     SignOnly,
     reads_in_order,
-    reports_read,
 )
 from infocredit.redrawing.samplers import FirstPassage, Sampler
 from infocredit.redrawing.thresholds import HiddenThresholds
@@ -45,20 +60,49 @@ MAX_THRESHOLDS = 6
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class RandomBarrier(GeometricModel):
-    """Default comes when the assets fall to a barrier that only the manager sees.
+    """Default comes when the assets, dX = X(μ dt + σ dB), fall to a barrier that only the manager sees.
 
     The barrier is L₁ until the first of `resets`, L₂ until the second, and so on. The thresholds are independent of the
-    assets and have the joint cdf F. With mₖ the assets' minimum in period k, survival is E[F(m₁, …, mₙ)], and observers
-    differ only in their law of those minima.
+    assets and have the joint cdf F. The firm lives to T if each threshold lies below mₖ, the assets' minimum in its
+    period up to T. So for one who has news of the assets up to the date u, the chance of that is
+
+        S_u(T) = E[F(m₁, …, mₙ) | the news up to u].
+
+    Seeing that the firm is alive at t turns it into the forecast S_u(T)/S_u(t): the key lemma. The C-investor has
+    u = t and knows the minima so far. The delayed investor knows them up to u = t − lag. For the D-investor u is the
+    last report, and the path between reports is a Brownian bridge. The manager also knows the thresholds so far.
+
+    A new threshold may lie above the assets, so default has an atom on each reset date. After Redeker and Wunderlich,
+    "Credit Risk with Asymmetric Information and a Switching Default Threshold"; with one threshold, Giesecke and
+    Goldberg, "Forecasting Default in the Face of Uncertainty".
 
     Parameters
     ----------
+    value
+        X₀, the assets on the first day.
+    drift
+        μ, their expected yearly return. For prices, give the risk-neutral one.
+    volatility
+        σ, their yearly volatility.
     laws
-        One to six frozen continuous scipy distributions, one for each threshold.
+        One to six continuous scipy distributions, one for each threshold: classic ones such as `stats.beta(2, 2)`, new
+        ones such as `stats.Normal(mu=60, sigma=5)`, or a `stats.rv_histogram`.
     resets
         The increasing dates on which the next threshold takes over: one fewer than the laws.
     copula
         `Gumbel(theta)`, `Clayton(theta)` or another `infocredit.copulas.Copula`. None makes thresholds independent.
+
+    Examples
+    --------
+    A barrier anywhere from 50 to 90. Having survived a fall to 70, the firm is safer at 100 than it was at the start:
+
+    >>> from scipy import stats
+    >>> firm = ic.RandomBarrier(value=100, drift=0.05, volatility=0.25, laws=[stats.uniform(50, 40)])
+    >>> round(firm.belief(ic.CInvestor()).survival(1), 2)
+    0.79
+    >>> scare = ic.Scenario([0, 0.5, 1], [100, 70, 100])
+    >>> round(firm.belief(ic.CInvestor(), scare, t=1).survival(2), 2)
+    0.95
     """
 
     laws: Any
@@ -104,7 +148,8 @@ class RandomBarrier(GeometricModel):
     @cached_property
     def _firm(self) -> Firm:
         thresholds = tuple(threshold_of(law, self.value) for law in self.laws)
-        return Firm(self._log_drift, self.volatility, np.array([0.0, *self.resets]), thresholds, self._copula)
+        starts = np.array([0.0, *self.resets])
+        return Firm(self.value, self._log_drift, self.volatility, starts, thresholds, self._copula)
 
     @property
     def _copula(self) -> Copula:
@@ -135,39 +180,9 @@ class RandomBarrier(GeometricModel):
     def _check_observer(self, observer: Observer, scenario: Scenario) -> None:
         super()._check_observer(observer, scenario)
         if observer.sees_barrier:
-            self._check_barrier(scenario)
+            check_barrier(scenario, self.resets)
         if observer.news_kind is News.REPORTS:
-            self._check_reports(cast(DInvestor, observer), scenario.horizon)
-
-    def _check_reports(self, observer: DInvestor, horizon: float) -> None:
-        """A bridge between two reports must not span a reset, or one minimum would belong to two periods."""
-        resets = [date for date in self.resets if date <= horizon + DATE_TOLERANCE]
-        calendar = np.asarray(observer.report_dates(horizon) if resets else (), dtype=float)
-        if missing := [date for date in resets if not (np.abs(calendar - date) <= DATE_TOLERANCE).any()]:
-            raise ValueError(
-                f"observer {observer!r} needs a report on each reset date: "
-                f"add {', '.join(f'{date:g}' for date in missing)} to its dates"
-            )
-        for reset in resets:
-            dates, read = reports_read(observer, horizon)
-            on_reset = read[np.abs(dates - reset) <= DATE_TOLERANCE].min(initial=math.inf)
-            if (early := dates[(dates > reset) & (read < on_reset - DATE_TOLERANCE)]).size:
-                raise ValueError(
-                    f"observer {observer!r} reads the report of {early[0]:g} before that of the reset at {reset:g}: "
-                    "give the reset's report a shorter lag"
-                )
-
-    def _check_barrier(self, scenario: Scenario) -> None:
-        if scenario.barrier is None:
-            raise ValueError(
-                "the Manager sees the barrier, so scenario needs one: Scenario(times, values, barrier=...)"
-            )
-        changes = scenario.times[1:][np.diff(scenario.barrier) != 0]
-        stray = changes[np.abs(changes[:, None] - np.array(self.resets)).min(axis=1, initial=1.0) > DATE_TOLERANCE]
-        if stray.size:
-            raise ValueError(
-                f"scenario's barrier may change on the resets {list(self.resets)} only, not at {stray[0]:g}"
-            )
+            check_reports(cast(DInvestor, observer), scenario.horizon, self.resets)
 
     def _default_time(self, scenario: Scenario) -> float:
         if scenario.barrier is None:
@@ -205,41 +220,9 @@ class RandomBarrier(GeometricModel):
         if observer.news_kind is News.SIGN:
             return HiddenBarrierSignForecast(self._firm, scenario, times, fine=fine)
         seen = observer.last_seen(times)
-        knowledge = self._knowledge(observer, scenario, seen, times[-1])
-        return HiddenBarrierForecast(self._firm, self.value, knowledge, times, seen, fine=fine)
-
-    def _knowledge(self, observer: Observer, scenario: Scenario, seen: Floats, t: float) -> list[Knowledge]:
-        """What the observer knows in each period so far, on the dates `seen` and at the period's end."""
-        firm, periods = self._firm, self._firm.period(seen)
-        knowledge: list[Knowledge] = []
-        for period in range(periods.max() + 1):
-            start = firm.starts[period]
-            dates = np.maximum(seen[periods == period], start)
-            if period < periods.max():
-                dates = np.append(dates, firm.starts[period + 1])
-            if observer.news_kind is News.REPORTS:
-                reports = reports_read(observer, t).dates
-                reports = reports[reports <= dates.max() + DATE_TOLERANCE]
-                dates = np.append(start, reports[reports > start + DATE_TOLERANCE])
-            dates = np.unique(dates)
-            values = self._levels(scenario.value_at(dates))
-            if observer.sees_barrier:
-                barriers = scenario.barrier_at(firm.starts[: period + 1])
-                ranks = [float(law.cdf(barrier)) for law, barrier in zip(self.laws, barriers, strict=False)]
-                later = partial(firm.copula.conditional_cdf, ranks)
-                level = np.full(dates.size, self._levels(barriers)[-1])
-                knowledge.append(ManagerKnowledge(firm, period, later, dates, np.maximum(values, level + 1e-15), level))
-                continue
-            passing = passing_after(knowledge[-1] if knowledge else None)
-            if observer.news_kind is News.REPORTS:
-                knowledge.append(ReportKnowledge(firm, period, passing, dates, values, np.minimum.accumulate(values)))
-            else:
-                records = self._levels(scenario.running_minimum(self.resets[:period], dates))
-                knowledge.append(Knowledge(firm, period, passing, dates, values, records))
-        return knowledge
-
-    def _levels(self, amounts: Floats) -> Floats:
-        return np.maximum(brownian.safe_log(amounts / self.value), -FARTHEST_LEVEL)
+        knowledge = knowledge_of(self._firm, observer, scenario, seen, times[-1])
+        kind = HiddenBarrierForecast if self.resets else OneThresholdForecast
+        return kind(self._firm, knowledge, times, seen, fine=fine)
 
     def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
         if observer.news_kind is News.SIGNAL:
@@ -249,7 +232,7 @@ class RandomBarrier(GeometricModel):
         if observer.news_kind is News.SIGN:
             alive = from_hidden_signs(self.laws[0], scenario, times, self._log_drift, self.volatility)
         elif observer.news_kind in (News.PATH, News.REPORTS):
-            alive = from_values(observer, scenario, times, self._knowledge, partial(self._forecast, fine=False))
+            alive = from_values(self._firm, observer, scenario, times, partial(self._forecast, fine=False))
         else:
             raise no_formula(self, observer)
         return alive / self._alive_at_start
@@ -273,7 +256,7 @@ class RandomBarrier(GeometricModel):
         """Between resets the C-investor's compensator grows with −ln F(running minimum)."""
         starts = self._firm.starts[self._firm.starts <= times[-1] + DATE_TOLERANCE]
         growth = np.zeros(times.size)
-        for known in self._knowledge(CInvestor(), scenario, np.append(starts, times), times[-1]):
-            passing = np.maximum(known.passing(known.rank(known.records)), 1e-300)
-            growth += np.interp(times, known.seen, np.log(passing[0] / passing))
+        for known in knowledge_of(self._firm, CInvestor(), scenario, np.append(starts, times), times[-1]):
+            logs = np.maximum(known.log_chance_below(known.records), LOG_ZERO)
+            growth += np.interp(times, known.seen, logs[0] - logs)
         return growth

@@ -1,60 +1,136 @@
 """The market that sees only a sign, when the barrier is hidden as well."""
 
-import math
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
-from infocredit._validation import Floats
+from infocredit import brownian
+from infocredit._validation import Floats, Indices
 from infocredit.forecast import Hidden
-from infocredit.forecasts.sign_only import SignForecast
+from infocredit.forecasts.first_passage import log_survival_given
+from infocredit.forecasts.sign_only import GivenDepth, SignForecast
 from infocredit.models.random_barrier import posterior
 from infocredit.models.random_barrier.knowledge import no_knowledge
-from infocredit.models.random_barrier.thresholds import FINE, QUICK, Firm
-from infocredit.numerics.overflow import capped_exp
-from infocredit.numerics.quadrature import divide, gauss_panels
+from infocredit.models.random_barrier.law_means import REACH, UNDERFLOW, log_means
+from infocredit.models.random_barrier.thresholds import Firm
+from infocredit.numerics.piecewise import ORDER, panel_points, to_coefficients
+from infocredit.numerics.quadrature import gauss_panels
 from infocredit.scenario import Scenario
 
 
 class HiddenBarrierSignForecast(SignForecast):
-    """`SignForecast`, mixed over Gauss nodes for the barrier's depth."""
+    """`SignForecast`, with each chance averaged over the barrier's depth, weighed by the spells that are over."""
 
     def __init__(self, firm: Firm, scenario: Scenario, times: Floats, *, fine: bool) -> None:
-        self._firm = firm
-        self._start = no_knowledge(firm)
-        super().__init__(firm.log_drift, firm.volatility, scenario, times, *self._prior(fine), fine=fine)
-
-    def _prior(self, fine: bool) -> tuple[Floats, Floats]:
-        """Depths and their probabilities. Young spells probe shallow depths, so panels shrink towards 0."""
-        threshold, volatility = self._firm.thresholds[0], self._firm.volatility
-        order, shallowest, ratio = (6, 1e-6, 2.0) if fine else (5, 0.02, 2.5)
-        # Under a strong drift survival is a steep function of the depth.
-        ratio **= 1 / np.clip(abs(self._firm.log_drift) / volatility, 1, 8)
-        graded = -volatility * shallowest * ratio ** np.arange(math.log(1e3 / shallowest, ratio))
-        low, high = threshold.lowest, min(threshold.highest, 0.0)
-        edges = np.unique(np.clip(np.append(graded, self._start.breaks(0, FINE if fine else QUICK)), low, high))
-        panel, levels, weights = gauss_panels(edges[:-1], edges[1:], order)
-        weights *= threshold.density(levels) + 1e-200
-        weights *= divide(np.diff(threshold.rank(edges)), np.bincount(panel, weights))[panel]
-        # What is left lies too deep to be reached, or at 0 and below.
-        levels, weights = np.append(low - 1e-12, levels), np.append(threshold.rank(edges[:1]), weights)
-        return -levels[weights > 0] / volatility, weights[weights > 0]
+        super().__init__(firm.log_drift, firm.volatility, scenario, times, np.empty(0), np.empty(0), fine=fine)
+        self._firm, self._threshold = firm, firm.thresholds[0]
 
     def intensity(self) -> Floats:
-        untested = (self._ages == 0) & ~self._has_been_below
-        return np.where(untested, self._intensity_at_start, super().intensity())
-
-    @cached_property
-    def _intensity_at_start(self) -> float:
-        zero = np.zeros(1)
-        return float(posterior.flux_from_the_top(self._start, zero)[0] / self._start.rank(zero)[0])
+        rates = super().intensity()
+        if (untested := (self._ages == 0) & (self._spells_over == 0)).any():
+            zero = np.zeros(1)
+            start = posterior.intensity_at_record(no_knowledge(self._firm), zero, self._threshold.log_rank(zero))
+            rates[untested] = start[0]
+        return rates
 
     def hidden(self) -> Hidden:
-        threshold, volatility = self._firm.thresholds[0], self._firm.volatility
-        total = np.logaddexp.reduce(np.log(self._prior_weights) + self.log_likelihood(self._depths))
+        return posterior.of_only_threshold(self._firm, 0.0, self._log_likelihood)
 
-        def likelihood(levels: Floats) -> Floats:
-            return capped_exp(self.log_likelihood(np.maximum(-levels / volatility, 1e-12)) - total)
+    def _log_survival(self, dates: Indices, spans: Floats) -> Floats:
+        """A whole curve for one date, as a swap needs, is interpolated where that can be shown to be right.
 
-        top, value = min(threshold.highest, 0.0), self._value
-        return posterior.barrier_density(threshold, self._start.breaks(0, FINE), top, likelihood, value)
+        The log of the cumulative hazard is a smooth function of the log span. Each stretch of spans is tried as one
+        polynomial and halved if that fails, until it holds too few spans to be worth a try.
+        """
+        if self._times.size > 1 or spans.size <= 2 * ORDER:
+            return super()._log_survival(dates, spans)
+        x, logs = np.log(spans), np.full(spans.size, np.nan)
+        ends = np.unique(np.maximum(x.max() - np.array([0, 3, 7.5, 40]), x.min()))
+        stretches = np.column_stack([ends[:-1], ends[1:]])
+        while stretches.size:
+            holds = (x >= stretches[:, :1] - 1e-12) & (x <= stretches[:, 1:] + 1e-12)
+            worth = holds.sum(axis=1) > ORDER
+            stretches, holds = stretches[worth], holds[worth]
+            if not worth.any():
+                break
+            points = np.array([panel_points(stretch) for stretch in stretches]).reshape(-1, ORDER)
+            hazards = self._log_hazards(np.exp(points.ravel())).reshape(points.shape)
+            series, largest = to_coefficients(hazards, axis=1), hazards.max(axis=1)
+            # The error is relative to the hazard, so a small hazard may have a larger one.
+            fits = np.abs(series[:, -2:]).max(axis=1) < np.where(largest < -3, 4e-5, 8e-6)
+            again = []
+            for nodes, values, held, terms, fit in zip(points, hazards, holds, series, fits, strict=True):
+                low, high = nodes[[0, -1]]
+                if underflowing := np.count_nonzero(values < -UNDERFLOW):
+                    logs[x <= nodes[underflowing - 1]] = 0.0
+                    again += [(nodes[underflowing], high)] if underflowing < ORDER - 1 else []
+                elif fit:
+                    logs[held] = -np.exp(chebyshev.chebval((2 * x[held] - low - high) / (high - low), terms))
+                else:
+                    again += [(low, (low + high) / 2), ((low + high) / 2, high)]
+            stretches = np.array(again)
+        left = np.isnan(logs)
+        logs[left] = super()._log_survival(dates[left], spans[left])
+        return logs
+
+    def _log_hazards(self, spans: Floats) -> Floats:
+        """ln(−ln survival) from the first date, which is the log chance of default where that underflows."""
+        dates = np.zeros(spans.size, dtype=np.intp)
+        defaults = np.maximum(self._log_chance(dates, spans, of_default=True), -1e12)
+        logs = log_survival_given(defaults, lambda rows: self._log_chance(dates[rows], spans[rows], of_default=False))
+        return np.where(defaults < -30, defaults, np.log(np.clip(-logs, 1e-20, 1e12)))
+
+    def _log_means(self, given_depth: GivenDepth, dates: Indices, spans: Floats, *, fades: bool) -> Floats:
+        threshold, volatility = self._threshold, self._volatility
+        top, over = min(threshold.top, 0.0), self._spells_over[dates]
+        years = self._ages[dates] * self._below[dates] + spans
+        longest = np.maximum(self._longest_spell[over], years - spans)
+        reach = brownian.depth_range(years, self._nu, 1.0, REACH, -top / volatility)[1] * (years > 0)
+        reach = np.maximum(reach, 3.5 * np.sqrt(longest) * (not fades)) * volatility
+        # Rounded up, so that dates share their nodes, and the evidence of the spells is weighed once for all.
+        widths = 2 ** (np.ceil(2 * np.log2(np.maximum(reach + top, 1e-12))) / 2)
+
+        def log_given_level(rows: Indices, levels: Floats, with_density: bool = False) -> Floats:
+            distinct, index = np.unique(levels, return_inverse=True)
+            depths = np.maximum(-distinct / volatility, 1e-12)
+            evidence = self._log_evidence(depths, over[rows].max())[over[rows, None], index]
+            if with_density:
+                evidence += threshold.log_density(distinct)[index]
+            chances = given_depth(rows.repeat(levels.shape[1]), depths[index].ravel())
+            return evidence + chances.reshape(levels.shape)
+
+        floor = self._log_alive[dates] - UNDERFLOW if fades else None
+        return log_means(
+            threshold,
+            log_given_level,
+            top - widths,
+            np.zeros(dates.size),
+            top - widths[:, None] * 0.3,
+            floor,
+            fine=self._fine,
+            with_density=lambda rows, levels: log_given_level(rows, levels, True),
+        )
+
+    def _likely_depths(self) -> tuple[Floats, Floats]:
+        threshold = self._threshold
+        edges = posterior.posterior_edges(threshold, 0.0, self._log_likelihood)
+        # A short claim probes the shallow depths.
+        graded = edges[-1] - self._volatility * 2.0 ** np.arange(-12, 5)
+        _, levels, weights = gauss_panels(edges[0], edges[-1], 6, breaks=np.append(edges, graded))
+        ends = np.array([threshold.bottom, min(threshold.top, 0.0)])
+        on_ends = brownian.safe_log(np.array([threshold.rank_of_bottom, threshold.mass_on_top * (threshold.top < 0)]))
+        log_prior, levels = np.append(np.log(weights) + threshold.log_density(levels), on_ends), np.append(levels, ends)
+        shares = np.exp(log_prior + self._log_likelihood(levels))
+        return -levels[shares > 1e-13] / self._volatility, shares[shares > 1e-13] / shares.sum()
+
+    def _log_likelihood(self, levels: Floats) -> Floats:
+        """How much likelier each level makes survival to the first date than it is on average."""
+        depths, over = np.maximum(-levels.ravel() / self._volatility, 1e-12), self._spells_over[0]
+        logs = self._log_evidence(depths, over)[over] + self._log_mass(np.zeros(depths.size, dtype=np.intp), depths)
+        return logs.reshape(levels.shape) - self._log_alive[0]
+
+    @cached_property
+    def _longest_spell(self) -> Floats:
+        """After each number of finished spells below."""
+        return np.maximum.accumulate(np.append(0.0, self._lengths))

@@ -1,151 +1,309 @@
-"""Survival to one maturity from many states, by working backwards through the periods.
+"""Survival past resets from many states, by working backwards through the periods.
 
 G(p, z) is the chance of reaching the maturity from a reset date on which the log value is z and the earlier minima have
-the joint rank p. One table of G serves all dates before that reset, and gives the table for the reset before.
+the joint rank p. One table of G serves all dates before that reset, and gives the table for the reset before:
+
+    G_before(p, z) = E[G(C(p, F(minimum)), end value) | the period starts at z].
+
+A table holds G/H(p), which lies between 0 and 1, as polynomials on panels in z and logit p. It has a column for each of
+several maturities. It depends on no date's state, so it cannot peek.
 """
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from infocredit import brownian
 from infocredit._validation import Floats, Indices
-from infocredit.copulas import Independent
-from infocredit.models.random_barrier.across_resets import next_arrivals, steep
-from infocredit.models.random_barrier.knowledge import Knowledge, no_knowledge
-from infocredit.models.random_barrier.lows import Lows, lows_below
-from infocredit.models.random_barrier.thresholds import QUICK, SHARP, Firm, Resolution, uninformed
-from infocredit.numerics.piecewise import Panels, fit_panels, panel_points, subdivide, through_points
-from infocredit.numerics.quadrature import row_sums
+from infocredit.models.random_barrier.knowledge import Knowledge
+from infocredit.models.random_barrier.minima import Minima, minima_below
+from infocredit.models.random_barrier.next_reset import cliffs, minima_to_reset
+from infocredit.models.random_barrier.resolution import Resolution
+from infocredit.models.random_barrier.thresholds import Firm
+from infocredit.numerics.piecewise import (
+    ORDER,
+    Curve,
+    basis,
+    fit_panels,
+    locate,
+    panel_points,
+    subdivide,
+    to_coefficients,
+)
+from infocredit.numerics.quadrature import Rule, divide
 
-#: From nodes for a period's minimum and their joint ranks, one row for each p, to the chance of going on from each.
-Onward = Callable[[Lows, Floats], Floats]
+#: From a period's minima and their joint ranks (node, p), to G/H from each node on (node, p, column).
+Onward = Callable[[Minima, Floats], Floats]
 
-_RANK_EDGES = np.array([-14.0, -4.0, 2.0, 12.0])
+_LOGITS = np.array([-400.0, -260, -160, -100, -64, -40, -24, -14, -4, 2, 14, 24, 36])
+_MOST_RANK_PANELS = 28
+_NUMBERS_AT_ONCE = 1_500_000
 
 
+class Plan(NamedTuple):
+    """What the tables of one recursion share. Each `refinement` halves the panels that do not adapt by themselves."""
+
+    firm: Firm
+    rank_cdf: Curve
+    resolution: Resolution
+    refinement: int = 0
+
+    def breaks(self, period: int) -> Floats:
+        """Levels between which the chance of passing that period's threshold is smooth."""
+        return self.firm.thresholds[period].breaks(self.rank_cdf, self.resolution)
+
+    @property
+    def tolerance(self) -> float:
+        """Of the fits. No polynomial follows a sharp copula's ridge closely, and its errors there average out."""
+        return max(self.resolution.tolerance, min(1e-6 * self.firm.sharpness, 1e-4)) / 4**self.refinement
+
+    @property
+    def floor(self) -> float:
+        """The size of G/H under which the fits keep their absolute error."""
+        return 10 * self.resolution.least_unseen
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
-    """G(p, z) at the start of `period`, which runs for `span` years. It is stored as G/p, so small p lose no digits."""
+    """G/H at one reset. The `coefficients` run over (term in z, panel in p, term in p, column)."""
 
-    def __init__(
-        self,
-        knowledge: Knowledge,
-        period: int,
-        span: float,
-        onward: Onward,
-        edges: Floats,
-        resolution: Resolution = QUICK,
-        size: float = 1.0,
-        cliffs: ArrayLike = (),
-    ) -> None:
-        firm = knowledge.firm
-        rank_edges = _rank_edges(knowledge)
-        ranks = expit(panel_points(rank_edges))[:, None]
-        # Small ranks carry little probability, so the fit may mind them less.
-        importance = np.minimum(30 * ranks, 1.0) ** 0.5
-        sharp = resolution._replace(pieces=resolution.pieces * int(np.clip(firm.sharpness / 2, 1, 4)))
+    plan: Plan
+    value_edges: Floats
+    coefficients: Floats
 
-        breaks = np.append(knowledge.breaks(period, resolution), cliffs)
+    def means(self, knowledge: Knowledge, states: Indices) -> Floats:
+        """The mean of each column of G from states in the period before, and as a last column its likely error."""
+        resolution, ranks_grid = self.plan.resolution, _rank_grid(self.plan)
+        minima, ranks, weights = minima_to_reset(knowledge, states, resolution, self.value_edges, np.zeros(states.size))
+        moments = self._end_moments(minima)
+        panels, terms = ranks_grid.basis(ranks)
+        terms *= weights * knowledge.rank_cdf(ranks)
+        columns = self._with_errors.shape[-1]
+        by_node = np.empty((ranks.size, columns))
+        for panel in np.flatnonzero(np.bincount(panels)).tolist():
+            nodes = np.flatnonzero(panels == panel)
+            sums = moments[nodes] @ self._with_errors[:, panel].reshape(moments.shape[1], -1)
+            by_node[nodes] = (terms.T[nodes, None] @ sums.reshape(-1, len(terms), columns))[:, 0]
+        return _sums_by_row(minima.row, by_node, states.size)
 
-        def ratios(values: Floats) -> Floats:
-            spans = np.full(values.size, span)
-            lows = lows_below(firm, values, values, spans, sharp, breaks)
-            lows = lows.only(np.argsort(lows.row, kind="stable"))
-            joint = firm.copula.cdf(ranks, firm.thresholds[period].rank(lows.level))
-            firsts = np.searchsorted(lows.row, np.arange(values.size))
-            return np.add.reduceat(onward(lows, joint) * lows.weights(), firsts, axis=1) * (importance / ranks)
-
-        tolerance = max(resolution.tolerance, 1e-6 * firm.sharpness) if firm.sharpness < SHARP else 3e-4
-        self.edges, coefficients = fit_panels(ratios, edges, tolerance, floor=size, depth=12, most=12)
-        flat = np.sqrt(tolerance) * 2e-3 * size
-        self._values, coarse = Panels(self.edges, coefficients / importance[..., None]).samples(flat)
-        self._logits, self._ratios = through_points(rank_edges, coarse.T).samples(flat)
-
-    def __call__(self, ranks: Floats, values: Floats) -> Floats:
-        i, across = _locate(values, self._values)
-        j, along = _locate(logit(ranks), self._logits)
-        cells, corner = self._ratios.ravel(), i * self._logits.size + j
-        below = _between(cells[corner], cells[corner + 1], along)
-        corner += self._logits.size
-        return ranks * _between(below, _between(cells[corner], cells[corner + 1], along), across)
-
-    def onward(self, lows: Lows, joint: Floats, resolution: Resolution = QUICK) -> Floats:
-        """The mean of G over the value at which each node's period ends."""
+    def onward(self, minima: Minima, joint: Floats) -> Floats:
+        """The mean of G/H over the value at which each node's period ends."""
         from scipy.sparse import csr_array
 
-        node, ends, weights = lows.end_values(resolution, self.edges)
-        i, across = _locate(ends, self._values)
-        shares = np.append(weights * (1 - across), weights * across), (np.append(node, node), np.append(i, i + 1))
-        means = csr_array(shares, shape=(lows.row.size, self._values.size)) @ self._ratios
-        j, along = _locate(logit(joint), self._logits)
-        each = np.arange(lows.row.size)
-        return joint * _between(means[each, j], means[each, j + 1], along)
+        _, count, order, columns = self.coefficients.shape
+        means = self._end_moments(minima) @ self.coefficients.reshape(len(self.coefficients), -1)
+        if order == 1:
+            return means[:, None, :]
+        panels, terms = _rank_grid(self.plan).basis(joint.ravel())
+        firsts = ((np.arange(len(joint)).repeat(joint.shape[1]) * count + panels) * order).astype(np.int32)
+        index = firsts[:, None] + np.arange(order, dtype=np.int32)
+        starts = np.arange(0, index.size + 1, order, dtype=np.int32)
+        lookup = csr_array((terms.T.ravel(), index.ravel(), starts), shape=(joint.size, means.size // columns))
+        return (lookup @ means.reshape(-1, columns)).reshape(*joint.shape, columns)
 
-    def mean_from(self, knowledge: Knowledge, states: Indices, resolution: Resolution = QUICK) -> Floats:
-        """The mean of G from states in the period before this table's."""
-        negligible = resolution.tolerance / 100
-        row, ranks, values, weights = next_arrivals(knowledge, states, resolution, self.edges, skip_below=negligible)
-        order = resolution.order  # a panel's nodes share their rank, so it is looked up once
-        chances = self(ranks[::order, None], values.reshape(-1, order)).ravel()
-        return row_sums(row, weights * chances, states.size)
+    def _end_moments(self, minima: Minima) -> Floats:
+        rule = minima.end_values(self.plan.resolution, self.value_edges)
+        return _moments(self.value_edges, rule, minima.row.size, self.plan.resolution.order)
+
+    @cached_property
+    def _with_errors(self) -> Floats:
+        """The coefficients with one more column, which is constant on each cell: the size of its highest terms."""
+        sizes = np.abs(self.coefficients).mean(axis=-1).reshape(-1, ORDER, *self.coefficients.shape[1:3])
+        errors = np.zeros(sizes.shape)
+        errors[:, 0, :, 0] = sizes[:, -2:].max(axis=(1, 3))
+        if sizes.shape[-1] > 1:
+            errors[:, 0, :, 0] += sizes[..., -2:].max(axis=(1, 3))
+        return np.concatenate([self.coefficients, errors.reshape(*self.coefficients.shape[:3], 1) / 4], axis=-1)
 
 
-def work_backwards(
-    knowledge: Knowledge, maturity: float, last: Onward, edges: Floats, resolution: Resolution, size: float = 1.0
+@lru_cache(maxsize=48)
+def survival_table(plan: Plan, period: int, final: int, spans: tuple[float, ...]) -> Table:
+    """G at the start of `period`, for the maturities that lie `spans` years into the period `final`."""
+    if period < final:
+        return step_back(survival_table(plan, period + 1, final, spans), period)
+    firm, resolution, years = plan.firm, plan.resolution, np.array(spans)
+    level_edges, chances = _chances_by_level(plan, final)
+
+    def ratios(values: Floats) -> Floats:
+        starts = values.repeat(years.size)
+        minima = minima_below(firm, starts, starts, np.tile(years, values.size), resolution, level_edges)
+        rule = Rule(minima.row, minima.level, minima.weights())
+        means = _moments(level_edges, rule, starts.size, 1) @ chances
+        return means.reshape(values.size, years.size, -1).swapaxes(1, 2)
+
+    edges = _where_it_varies(plan, final)
+    cost = years.size * ORDER * resolution.order * (resolution.pieces + level_edges.size)
+    return _fitted(plan, ratios, np.append(edges, edges[-1] + _fall(plan, years.max())), cost)
+
+
+def product_table(plan: Plan, levels: Floats, span: float, of_rank: Curve, of_value: Curve) -> Table:
+    """G = of_rank(p) of_value(z), with a column for each of the ascending `levels`, to stay above for `span`."""
+    grid = _rank_grid(plan)
+    by_rank = of_rank(grid.ranks) * grid.per_chance[:, None]
+    edges = np.concatenate([[levels[0] - 1e-6], levels, [levels[-1] + _fall(plan, max(span, 0.0))]])
+    return _fitted(plan, lambda values: by_rank * of_value(values)[:, None, :], edges, by_rank.size)
+
+
+def step_back(table: Table, period: int, edges: Floats | None = None, size: float = 1.0) -> Table:
+    """The table at the start of `period`, from the one at its end. By default it spans all z at which it varies."""
+    plan, firm = table.plan, table.plan.firm
+    span = firm.starts[period + 1] - firm.starts[period]
+    if edges is None:
+        current, later = _where_it_varies(plan, period), table.value_edges
+        top = max(current[-1], later[-1])
+        edges = np.concatenate([current, [top + _fall(plan, span)]])
+        if plan.rank_cdf(firm.thresholds[period].rank(current[:1]))[0] > 1e-4 * plan.resolution.floor:
+            # Some thresholds are never reached, so a firm can start below this law and still rise to pass the next.
+            rise = brownian.depth_range(span, -firm.log_drift, firm.volatility, plan.resolution.rise)[1]
+            edges = np.append(edges, min(later[0] - rise, current[0]))
+    columns = table.coefficients.shape[-1]
+    return over_period(plan, period, span, table.onward, edges, size, cliffs(table.value_edges, firm), columns)
+
+
+def over_period(
+    plan: Plan, period: int, span: float, onward: Onward, edges: Floats, size: float, bends: Floats, columns: int
 ) -> Table:
-    """The table for the reset that follows the period of `knowledge`. `last` ends the maturity's own period."""
-    firm = knowledge.firm
-    final = int(firm.period(np.array(maturity)))
-    table = Table(knowledge, final, maturity - firm.starts[final], last, edges, resolution, size)
-    for period in range(final - 1, knowledge.period, -1):
-        span = firm.starts[period + 1] - firm.starts[period]
-        onward = partial(table.onward, resolution=resolution)
-        table = Table(knowledge, period, span, onward, edges, resolution, size, steep(table.edges, firm))
-    return table
+    """The table at the start of `period`, from what follows its first `span` years, which is about `size` at most.
+
+    The table's panels start from `edges`, and `onward` bends where the minimum passes `bends`.
+    """
+    firm, resolution, grid = plan.firm, plan.resolution, _rank_grid(plan)
+    if not firm.is_independent:
+        ridge_pieces = resolution.pieces if resolution.rises_far else 2 * int(np.clip(firm.sharpness / 2, 1, 4))
+        resolution = resolution._replace(pieces=max(resolution.pieces, ridge_pieces * 2**plan.refinement))
+    breaks = np.append(plan.breaks(period), bends)
+
+    def ratios(values: Floats) -> Floats:
+        minima = minima_below(firm, values, values, np.full(values.size, span), resolution, breaks)
+        ranks, weights = firm.thresholds[period].rank(minima.level), minima.weights()
+        keep = (ranks > 0) & (weights > 1e-3 * plan.tolerance * plan.floor)
+        joint = firm.copula.cdf(grid.ranks, ranks[keep, None])
+        stakes = plan.rank_cdf(joint) * weights[keep, None] * grid.per_chance
+        if not keep.any():
+            return np.zeros((values.size, grid.ranks.size, columns))
+        return _sums_by_row(minima.row[keep], onward(minima.only(keep), joint) * stakes[..., None], values.size)
+
+    nodes = resolution.order * (resolution.pieces + breaks.size // 2)
+    return _fitted(plan, ratios, edges, nodes * (ORDER * grid.ranks.size + 4 * nodes), size)
 
 
-def survival_table(knowledge: Knowledge, maturity: float) -> Table:
-    """G for survival, over all log values at which it varies. It depends on no date's state, so it cannot peek."""
-    if knowledge.passing is uninformed:
-        return _shared_table(knowledge.firm, knowledge.period, maturity)
-    return _new_table(knowledge, maturity)
+@dataclass(frozen=True)
+class _RankGrid:
+    """Panels in logit p. Independent thresholds need none, since G/H is then the same for all p."""
+
+    edges: Floats | None
+    ranks: Floats
+    #: 1/H(p).
+    per_chance: Floats
+    #: Small ranks carry little probability, so the fits mind them less.
+    importance: Floats
+
+    def basis(self, ranks: Floats) -> tuple[Indices, Floats]:
+        """The panel of each rank, and its polynomials there."""
+        if self.edges is None:
+            return np.zeros(ranks.size, dtype=np.intp), np.ones((1, ranks.size))
+        logits = logit(np.minimum(ranks, 1.0))
+        panels = locate(self.edges, logits)
+        return panels, basis(self.edges, panels, logits)
 
 
-@lru_cache(maxsize=4)
-def _shared_table(firm: Firm, period: int, maturity: float) -> Table:
-    """Where the past says nothing, all observers and all scenarios have the same table."""
-    return _new_table(no_knowledge(firm, period), maturity)
+@lru_cache(maxsize=48)
+def _rank_grid(plan: Plan) -> _RankGrid:
+    """Over the ranks at which H varies: more panels for a sharp copula, and around the steep parts of H."""
+    if plan.firm.is_independent:
+        return _RankGrid(None, np.ones(1), np.ones(1), np.ones(1))
+    least = plan.resolution.floor / 100
+    chances = plan.rank_cdf(expit(_LOGITS))
+    first, last = max(np.count_nonzero(chances < 10 * least) - 1, 0), np.count_nonzero(chances < 1 - 1e-5)
+    edges = _LOGITS[min(first, _LOGITS.size - 2) : max(last, first + 1) + 1]
+    pieces = int(np.clip(np.ceil(plan.firm.sharpness / 2), 1, 4)) * 2**plan.refinement
+    edges = subdivide(edges, max(min(pieces, _MOST_RANK_PANELS // (edges.size - 1)), 1))
+    edges = fit_panels(lambda x: plan.rank_cdf(expit(x)), edges, 1e-3, depth=8).edges
+    ranks = expit(panel_points(edges))
+    chances = np.maximum(plan.rank_cdf(ranks), 1e-250)
+    return _RankGrid(
+        edges, ranks, divide(1.0, chances), np.sqrt(np.minimum(chances / (30 * plan.resolution.least_seen), 1))
+    )
 
 
-def _new_table(knowledge: Knowledge, maturity: float) -> Table:
-    firm = knowledge.firm
-    later = firm.thresholds[knowledge.period + 1 : int(firm.period(np.array(maturity))) + 1]
-    span = max(maturity - firm.starts[knowledge.period + 1], 0.0)
-    fall = float(brownian.depth_range(span, firm.log_drift, firm.volatility, QUICK.reach)[1])
-    quantiles = np.array([threshold.level(np.array([1e-9, 0.02, 0.6, 1 - 1e-6])) for threshold in later])
-    low, middle, high = quantiles[:, 0].min(), quantiles[:, 1:3].mean(axis=0), quantiles[:, 3].max()
-    edges = np.array([low - 1e-6, *middle, high, high + fall + 1e-6])
-    return work_backwards(knowledge, maturity, lambda lows, joint: knowledge.passing(joint), edges, QUICK)
+@lru_cache(maxsize=48)
+def _chances_by_level(plan: Plan, period: int) -> tuple[Floats, Floats]:
+    """H(C(p, F(minimum)))/H(p) for the last period: panels in the minimum, and coefficients (term, p)."""
+    firm, grid = plan.firm, _rank_grid(plan)
+
+    def ratios(levels: Floats) -> Floats:
+        joint = firm.copula.cdf(grid.ranks[:, None], firm.thresholds[period].rank(levels))
+        return plan.rank_cdf(joint) * (grid.per_chance * grid.importance)[:, None]
+
+    depth = 6 + plan.refinement
+    edges, fit = fit_panels(
+        ratios, _guarded(plan, _where_it_varies(plan, period)), plan.tolerance, floor=plan.floor, depth=depth, most=16
+    )
+    return edges, fit.reshape(grid.ranks.size, -1).T / grid.importance
 
 
-def _rank_edges(knowledge: Knowledge) -> Floats:
-    """Panels in logit p: more of them for a sharp copula, and around the steep parts of H."""
-    if isinstance(knowledge.firm.copula, Independent):
-        return _RANK_EDGES[[0, -1]]
-    pieces = int(np.clip(np.ceil(knowledge.firm.sharpness / 2), 1, 4))
-    edges = subdivide(_RANK_EDGES, pieces)
-    return fit_panels(lambda x: knowledge.passing(expit(x)), edges, 1e-3, depth=8).edges
+def _where_it_varies(plan: Plan, period: int) -> Floats:
+    """The period's breaks, over the levels at which the chance of passing its threshold is not yet constant."""
+    breaks = plan.breaks(period)
+    levels = subdivide(breaks, 8)
+    chances = plan.rank_cdf(plan.firm.thresholds[period].rank(levels))
+    first = np.count_nonzero(chances - chances[0] <= 1e-5 * plan.resolution.floor) - 1
+    last = np.count_nonzero(chances < chances[-1] - 1e-7)
+    first = min(first, levels.size - 2)
+    return np.unique(np.clip(breaks, levels[first], levels[max(last, first + 1)]))
 
 
-def _locate(points: Floats, grid: Floats) -> tuple[Indices, Floats]:
-    """The cell of the grid that holds each point, and the point's share of the way across it."""
-    position = np.interp(points, grid, np.arange(grid.size))
-    cell = np.minimum(position.astype(np.intp), grid.size - 2)
-    return cell, position - cell
+def _guarded(plan: Plan, edges: Floats) -> Floats:
+    """With a panel of its own for all that lies below, where the next panel's rounding would swamp a rare survival."""
+    if plan.resolution.floor > 1e-5:
+        return edges
+    lowest = edges.min()
+    return np.append(edges[edges > lowest], [lowest - 1e-12, lowest - 1e-6])
 
 
-def _between(left: Floats, right: Floats, share: Floats) -> Floats:
-    return left + share * (right - left)
+def _fall(plan: Plan, span: float) -> float:
+    """How far the assets can fall."""
+    return float(brownian.depth_range(span, plan.firm.log_drift, plan.firm.volatility, plan.resolution.reach)[1]) + 1e-6
+
+
+def _fitted(plan: Plan, ratios: Curve, edges: Floats, cost: int, size: float = 1.0) -> Table:
+    """Fit `ratios`, which maps values to G/H (value, p, column) and holds about `cost` numbers for each."""
+    grid, step = _rank_grid(plan), max(_NUMBERS_AT_ONCE // cost, 1)
+
+    def weighed(values: Floats) -> Floats:
+        parts = [ratios(values[first : first + step]) for first in range(0, values.size, step)]
+        return (np.concatenate(parts) * grid.importance[:, None]).transpose(1, 2, 0)
+
+    most = (12 if plan.resolution.floor > 1e-5 else 24) * 2**plan.refinement
+    edges, fit = fit_panels(
+        weighed, _guarded(plan, edges), plan.tolerance, floor=size * plan.floor, depth=14, most=most
+    )
+    by_rank = fit.reshape(grid.ranks.size, -1, (edges.size - 1) * ORDER).transpose(2, 0, 1) / grid.importance[:, None]
+    if grid.edges is None:
+        return Table(plan, edges, np.ascontiguousarray(by_rank[:, None]))
+    by_panel = by_rank.reshape(len(by_rank), -1, ORDER, by_rank.shape[-1])
+    return Table(plan, edges, np.ascontiguousarray(to_coefficients(by_panel, axis=2)))
+
+
+def _moments(edges: Floats, rule: Rule, rows: int, order: int) -> Floats:
+    """Each row's mean of each polynomial on the panels. Runs of `order` nodes share their row and their panel."""
+    nodes = rule.nodes.reshape(-1, order)
+    panels = locate(edges, nodes[:, order // 2])
+    terms = basis(edges, panels.repeat(order), rule.nodes, rule.weights)
+    sums = terms if order == 1 else (terms.reshape(-1, order) @ np.ones(order)).reshape(ORDER, -1)
+    cells = (rule.row[::order] * (edges.size - 1) + panels) * ORDER + np.arange(ORDER)[:, None]
+    return np.bincount(cells.ravel(), sums.ravel(), rows * (edges.size - 1) * ORDER).reshape(
+        rows, (edges.size - 1) * ORDER
+    )
+
+
+def _sums_by_row(row: Indices, terms: Floats, rows: int) -> Floats:
+    """Add up `terms` along their first axis, by row."""
+    order, sums = np.argsort(row, kind="stable"), np.zeros((rows, *terms.shape[1:]))
+    firsts = np.flatnonzero(np.diff(row[order], prepend=-1))
+    sums[row[order[firsts]]] = np.add.reduceat(terms[order], firsts)
+    return sums

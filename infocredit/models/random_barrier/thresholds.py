@@ -1,117 +1,172 @@
-"""The thresholds' laws, in the form that the integrals need. A level is ln(barrier/starting value)."""
+"""The thresholds' laws, in the form that the integrals need.
 
+A *level* is ln(barrier/starting value), and its *rank* is the probability that the threshold lies below it.
+"""
+
+import math
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from infocredit import brownian
 from infocredit._validation import Floats, Indices
-from infocredit.copulas import Copula
-from infocredit.laws import quantile
+from infocredit.copulas import Copula, Independent
+from infocredit.laws import kinks, quantile
+from infocredit.models.random_barrier.resolution import Resolution
 from infocredit.numerics.dates import latest_index
 from infocredit.numerics.overflow import MAX_EXPONENT
-from infocredit.numerics.piecewise import Curve, Panels, fit_panels, subdivide
+from infocredit.numerics.piecewise import Curve, fit_panels, subdivide
 
 #: No level lies further from 0: its exponential is still a float.
 FARTHEST_LEVEL = MAX_EXPONENT
-#: Probabilities below this count as 0.
-NEGLIGIBLE = 1e-20
-#: From this `Firm.sharpness` on, a copula has a ridge that polynomials do not follow.
-SHARP = 8.0
-#: A step down from a level, over which to find the slope of a density.
-HAIR = 1e-7
-
-
-class Resolution(NamedTuple):
-    """How finely to integrate: Gauss nodes a panel, panels a normal density, its reach, and the fit of a law."""
-
-    order: int
-    pieces: int
-    reach: float
-    tolerance: float
-
-
-FINE = Resolution(order=8, pieces=3, reach=6.5, tolerance=1e-7)
-QUICK = Resolution(order=6, pieces=2, reach=4.8, tolerance=1e-4)
-#: An intensity lives in the tails, so it needs more reach than a probability.
-QUICK_RATES = QUICK._replace(order=7, reach=5.8)
+#: The bulk of a law begins at this rank.
+_BULK_RANK = 1e-20
+#: Floats cannot tell levels apart much closer than this to an end of the law, where the density may be infinite.
+_SLIVER = 1e-12
 
 
 def uninformed(ranks: Floats) -> Floats:
-    """The chance of passing a threshold of which the past says nothing: the rank itself."""
+    """The cdf of a rank of which the past says nothing: it is uniform."""
     return ranks
 
 
 class Threshold:
-    """One threshold's law. Its cdf is held as a piecewise polynomial, which is quick however slow scipy's is."""
+    """One threshold's law. Its cdf is held as a piecewise polynomial, which is quick however slow scipy's is.
+
+    The law's bulk runs from the level `lowest` to `highest`, and its density from `bottom` to `top`. The mass beyond
+    those two, which includes barriers of 0 and below, counts as lying on them.
+    """
 
     def __init__(self, law: Any, value: float) -> None:
-        self._law, self._value = law, value
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # scipy may be unsure of a far tail; the fit finds the rest by itself
-            low, high = np.clip(np.log(np.maximum(_ends(law), 0.0) / value), -FARTHEST_LEVEL, FARTHEST_LEVEL)
-            low = min(low, high - 1e-12)
+        self.law, self._value = law, value
+        with _unsure_tails():
+            low, self.highest = self.levels(_far_quantiles(law)).tolist()
+            self.lowest = min(low, self.highest - _SLIVER)
+            self.bottom, self.top = (self.levels(np.array(law.support())) + [_SLIVER, -_SLIVER]).tolist()
+            if self.highest - self.lowest < 1e-8:
+                self.bottom = self.top = self.highest
+            self._kinks = self._inside(self.levels(kinks(law)))
             powers = 3.0 ** np.arange(1, 6)
-            steps = np.concatenate([-powers, [0.0], powers])
-            self._seeds = np.concatenate([[low], steps[(steps > low) & (steps < high)], [high]])
+            self._seeds = np.unique([self.lowest, self.highest, *self._inside(np.concatenate([-powers, [0], powers]))])
             # A call to scipy costs as much as a thousand values, so the fit starts fine.
-            self._panels: Panels = fit_panels(
-                self._exact_rank, subdivide(self._seeds, 8), 1e-9, floor=NEGLIGIBLE, depth=40
-            )
-            self._rank_below = float(self._exact_rank(np.array(low - 1e-12)))
-        self._curve = self._panels.curve()
-        self._own_breaks: dict[Resolution, Floats] = {}
-        self.lowest, self.highest = float(low), float(high)
+            edges = np.append(subdivide(self._seeds, 8), self._kinks)
+            panels = fit_panels(self._exact_rank, edges, 1e-9, floor=_BULK_RANK, depth=40)
+            below, self.rank_of_bottom, under_top = self._exact_rank(np.array([low - _SLIVER, self.bottom, self.top]))
+        self.mass_on_top = 1 - under_top if under_top < 1 - 1e-9 else 0.0
+        self._rank_below, self._edges, self._curve = float(below), panels.edges, panels.curve()
+        self._has_tail = self._rank_below > self.rank_of_bottom * (1 + 1e-6) and self.bottom < self.lowest
 
-    def _exact_rank(self, levels: Floats) -> Floats:
-        return np.nan_to_num(self._law.cdf(self._value * np.exp(levels)))
+    def levels(self, barriers: Floats) -> Floats:
+        """Amounts of money as levels."""
+        return np.clip(brownian.safe_log(barriers / self._value), -FARTHEST_LEVEL, FARTHEST_LEVEL)
 
-    def rank(self, levels: Floats) -> Floats:
-        """P(threshold ≤ level)."""
+    def bulk_rank(self, levels: Floats) -> Floats:
+        """P(threshold ≤ level), but constant below the bulk."""
         return np.where(levels > self.lowest, np.minimum(np.maximum(self._curve(levels), 0.0), 1.0), self._rank_below)
 
-    def density(self, levels: Floats) -> Floats:
-        """The density of the level."""
-        barriers = self._value * np.exp(levels)
+    def rank(self, levels: Floats) -> Floats:
+        """P(threshold ≤ level), right in relative terms in the lower tail too."""
+        ranks = self.bulk_rank(levels)
+        if self._has_tail and (deep := levels < self.lowest).any():
+            ranks[deep] = np.exp(self._log_tail[1](levels[deep])) * (levels[deep] > self._log_tail[0])
+        return ranks
+
+    def log_rank(self, levels: Floats) -> Floats:
+        """ln P(threshold ≤ level), right in relative terms where the rank is next to 0 or to 1."""
+        ranks = self.bulk_rank(levels)
+        logs = brownian.safe_log(ranks)
+        if (extreme := (ranks < 1e-15) | ((ranks > 1 - 1e-4) & (levels < self.top))).any():
+            distinct, index = np.unique(levels[extreme], return_inverse=True)
+            with _unsure_tails():
+                logs[extreme] = np.fmax(self.law.logcdf(self._value * np.exp(distinct)), -np.inf)[index]
+        return logs
+
+    def log_density(self, levels: Floats) -> Floats:
+        """The log density of the level."""
         with np.errstate(all="ignore"):
-            return np.nan_to_num(self._law.pdf(barriers) * barriers, posinf=0.0)
-
-    def densities_below(self, levels: Floats) -> Floats:
-        """Rows of the density one `HAIR` and two below each level. Every observer asks this of the start."""
-        return self._below(levels) if levels.any() else self._below_start.repeat(levels.size, axis=1)
-
-    def _below(self, levels: Floats) -> Floats:
-        return self.density(levels - np.array([[HAIR], [2 * HAIR]]))
-
-    @cached_property
-    def _below_start(self) -> Floats:
-        return self._below(np.zeros(1))
+            logs = self.law.logpdf(self._value * np.exp(levels)) + (levels + math.log(self._value))
+        return np.where(logs < np.inf, logs, -np.inf)
 
     def level(self, ranks: Floats) -> Floats:
         """Roughly the inverse of `rank`: good enough to place the edge of a panel."""
         return np.interp(ranks, *self._quantiles)
 
-    def breaks(self, passing: Curve, resolution: Resolution) -> Floats:
-        """Levels that cut passing(rank(level)) into smooth pieces."""
-        if passing is uninformed and resolution in self._own_breaks:
-            return self._own_breaks[resolution]
-        edges = fit_panels(lambda y: passing(self.rank(y)), self._seeds, resolution.tolerance, floor=1e-12).edges
-        if passing is uninformed:
-            self._own_breaks[resolution] = edges
-        return edges
+    @cached_property
+    def density_breaks(self) -> Floats:
+        """Levels that cut the density into smooth pieces, from `bottom` to `top`."""
+        bulk = fit_panels(self.bulk_rank, np.append(self._seeds, self._kinks), 1e-5, floor=1e-2).edges
+        # Where the law ends just beyond its bulk, the outermost panel may as well run to that end.
+        gaps, widths = np.array([bulk[0] - self.bottom, self.top - bulk[-1]]), np.diff(bulk)[[0, -1]]
+        bulk[[0, -1]] = np.where(gaps < 0.1 * widths, [self.bottom, self.top], bulk[[0, -1]])
+        tail = self.lowest - (self.highest - self.lowest) * 8.0 ** np.arange(
+            4 * (self._has_tail and bulk[0] > self.bottom)
+        )
+        return np.unique(np.clip(np.concatenate([bulk, tail, [self.bottom, self.top]]), self.bottom, self.top))
+
+    def breaks(self, rank_cdf: Curve, resolution: Resolution) -> Floats:
+        """Levels that cut rank_cdf(rank(level)) into smooth pieces, as far down as the resolution cares."""
+        return _breaks(self, rank_cdf, resolution.tolerance, resolution.floor)
+
+    def _exact_rank(self, levels: Floats) -> Floats:
+        return np.nan_to_num(self.law.cdf(self._value * np.exp(levels)))
+
+    def _inside(self, levels: Floats) -> Floats:
+        return levels[(levels > self.lowest + _SLIVER) & (levels < self.highest - _SLIVER)]
 
     @cached_property
     def _quantiles(self) -> tuple[Floats, Floats]:
-        levels = subdivide(self._panels.edges, 32)
-        return np.maximum.accumulate(self.rank(levels)), levels
+        levels = subdivide(self._edges, 32)
+        return np.maximum.accumulate(self.bulk_rank(levels)), levels
+
+    @cached_property
+    def _log_tail(self) -> tuple[float, Curve]:
+        """The level at which the lower tail leaves the range of floats, and the log rank from there to the bulk."""
+
+        def exact(levels: Floats) -> Floats:
+            return np.fmax(self.law.logcdf(self._value * np.exp(levels)), -2 * MAX_EXPONENT)
+
+        steps = (self.lowest - self.bottom) * 0.5 ** np.arange(1, 45)
+        trial = np.unique(np.concatenate([self.bottom + steps, self.lowest - steps, [self.lowest]]))
+        with _unsure_tails():
+            edges = trial[min(max(np.count_nonzero(exact(trial) < -MAX_EXPONENT) - 1, 0), trial.size - 2) :]
+            curve = fit_panels(exact, np.append(edges[::4], edges[-1]), 1e-9, depth=10, most=16).curve()
+        return (edges[0] if not self.rank_of_bottom else -math.inf), curve
+
+    def _chief_kinks(self, most: int) -> Floats:
+        """Of a fine histogram's kinks, the sharpest, and enough of the others to leave no wide panel."""
+        middles = subdivide(np.concatenate([[self.lowest], self._kinks, [self.highest]]), 2)[1::2]
+        jumps = np.abs(np.diff(np.exp(self.log_density(middles))))
+        evenly = np.linspace(0, self._kinks.size - 1, most // 2).astype(int)
+        return self._kinks[np.union1d(np.argsort(jumps)[-most // 2 :], evenly)]
 
 
-def _ends(law: Any) -> Floats:
+@lru_cache(maxsize=256)
+def _breaks(threshold: Threshold, rank_cdf: Curve, tolerance: float, floor: float) -> Floats:
+    seeds, most_kinks = threshold._seeds, 32 if tolerance > 1e-6 else 64
+    if threshold._kinks.size > most_kinks:
+        return np.union1d(seeds, threshold._chief_kinks(most_kinks))
+    if threshold._has_tail and rank_cdf(np.array(threshold._rank_below)) > 1e-6 * floor:
+        seeds = np.append(max(threshold._log_tail[0], threshold.bottom), seeds)
+    seeds = np.append(seeds, threshold._kinks)
+    return fit_panels(lambda levels: rank_cdf(threshold.rank(levels)), seeds, tolerance, floor=floor).edges
+
+
+@contextmanager
+def _unsure_tails() -> Iterator[None]:
+    """scipy may be unsure of a far tail, where nothing of weight lies."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield
+
+
+def _far_quantiles(law: Any) -> Floats:
     """Quantiles as far out as scipy can find them."""
-    for tails in [NEGLIGIBLE, 1 - 1e-14], [1e-10, 1 - 1e-10], [1e-7, 1 - 1e-7]:
+    for tails in [_BULK_RANK, 1 - 1e-14], [1e-10, 1 - 1e-10], [1e-7, 1 - 1e-7]:
         with suppress(ValueError, RuntimeError):
             if not np.isnan(ends := quantile(law, tails)).any():
                 return ends
@@ -128,6 +183,7 @@ def threshold_of(law: Any, value: float) -> Threshold:
 class Firm:
     """A `RandomBarrier` on the log scale. Period k starts on `starts[k]` and has `thresholds[k]`."""
 
+    value: float
     log_drift: float
     volatility: float
     starts: Floats
@@ -137,6 +193,15 @@ class Firm:
     def period(self, dates: Floats) -> Indices:
         """A reset date belongs to the period that it starts."""
         return latest_index(self.starts, dates)
+
+    def levels(self, amounts: Floats) -> Floats:
+        """Amounts of money as levels."""
+        return self.thresholds[0].levels(amounts)
+
+    @property
+    def is_independent(self) -> bool:
+        """Whether one threshold says nothing about the next."""
+        return isinstance(self.copula, Independent)
 
     @cached_property
     def sharpness(self) -> float:

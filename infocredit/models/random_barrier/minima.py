@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from infocredit import brownian
 from infocredit._validation import Flags, Floats, Indices
-from infocredit.models.random_barrier.thresholds import Firm, Resolution
+from infocredit.models.random_barrier.resolution import Resolution
+from infocredit.models.random_barrier.thresholds import Firm
 from infocredit.numerics.quadrature import Rule, divide, gauss_panels, row_sums
 
 #: Stands in for a span of 0.
@@ -15,7 +16,7 @@ INSTANT = 1e-22
 
 
 @dataclass(frozen=True)
-class Lows:
+class Minima:
     """Nodes for the period's minimum, for several rows that each run `spans` years from the log values `starts`.
 
     A node is either a new low, still to come, or an old one that will stand. `mass` is what a node carries before
@@ -52,13 +53,26 @@ class Lows:
         slope = depth * (depth + drift * span) / (volatility**2 * span) - 1
         return self.mass * per_depth * np.where(self.is_new, slope, -depth)
 
-    def only(self, nodes: Flags | Indices) -> "Lows":
+    def mean(self, chances: Floats) -> Floats:
+        """The mean of the nodes' `chances` over each row's minimum."""
+        return self.total(self.weights() * chances)
+
+    def fall_of_mean(self, chances: Floats, resolution: Resolution) -> Floats:
+        """How fast that mean falls as the span grows."""
+        # The rates add up to 0, so any constant may be taken off. The largest leaves least to cancel, if
+        # many survive.
+        constant = np.zeros(self.starts.size)
+        if not resolution.rises_far:
+            np.maximum.at(constant, self.row, chances)
+        return self.total(self.rates() * (constant[self.row] - chances))
+
+    def only(self, nodes: Flags | Indices) -> "Minima":
         """Some of the nodes."""
         return replace(
             self, row=self.row[nodes], level=self.level[nodes], mass=self.mass[nodes], is_new=self.is_new[nodes]
         )
 
-    def at_least(self, span: float) -> "Lows":
+    def at_least(self, span: float) -> "Minima":
         """The same nodes with no span shorter than this, so that `end_values` has room."""
         return replace(self, spans=np.maximum(self.spans, span))
 
@@ -66,7 +80,7 @@ class Lows:
         """Sums by row."""
         return row_sums(self.row, terms, self.starts.size)
 
-    def end_values(self, resolution: Resolution, breaks: ArrayLike = (), own: Floats | None = None) -> Rule:
+    def end_values(self, resolution: Resolution, breaks: ArrayLike = (), cuts: Floats | None = None) -> Rule:
         """For each node, the law of the log value at the end of the span, given that minimum.
 
         By the reflection principle, a rise b from a new low at depth a has a density proportional to
@@ -76,8 +90,10 @@ class Lows:
         variance = self.firm.volatility**2 * span
         centre = self.firm.log_drift * span + np.where(self.is_new, -depth, depth)
         low, high = brownian.normal_range(centre, np.sqrt(variance), resolution.reach)
+        if resolution.rises_far:
+            high = brownian.normal_range(centre, np.sqrt(variance), resolution.rise)[1]
         node, ends, weights = gauss_panels(
-            self.level + low, self.level + high, resolution.order, pieces=resolution.pieces, breaks=breaks, own=own
+            self.level + low, self.level + high, resolution.order, pieces=resolution.pieces, breaks=breaks, own=cuts
         )
         rise, old = ends - self.level[node], ~self.is_new[node]
         factor, stands = depth[node] + rise, node[old]
@@ -88,31 +104,34 @@ class Lows:
 
 
 def new_low_cuts(firm: Firm, starts: Floats, records: Floats, spans: Floats, resolution: Resolution) -> Floats:
-    """For each row, falling levels that cut the range of a low below its record into even pieces."""
+    """For each row, falling levels that cut the range of a low below its record into pieces."""
     near, far = brownian.depth_range(spans, firm.log_drift, firm.volatility, resolution.reach, starts - records)
     shares = np.arange(resolution.pieces + 1) / resolution.pieces
+    if resolution.rises_far:  # a path that ends high has a shallow minimum
+        near = brownian.depth_range(spans, firm.log_drift, firm.volatility, resolution.rise, starts - records)[0]
+        shares = np.linspace(0, 1, 2 + (2 * resolution.pieces) // 3) ** 1.5
     return (starts - near)[:, None] - (far - near)[:, None] * shares
 
 
-def lows_below(
+def minima_below(
     firm: Firm,
     starts: Floats,
     records: Floats,
     spans: Floats,
     resolution: Resolution,
     breaks: ArrayLike = (),
-    own: Floats | None = None,
-) -> Lows:
+    cuts: Floats | None = None,
+) -> Minima:
     """The minimum for one who knows its record so far: the record stands, or a new low falls below it."""
     spans = np.maximum(spans, INSTANT)
-    cuts = new_low_cuts(firm, starts, records, spans, resolution)
-    lowest = np.where(spans > INSTANT, cuts[:, -1], records)
-    own = cuts if own is None else np.hstack([cuts, own])
-    row, level, mass = gauss_panels(lowest, records, resolution.order, breaks=breaks, own=own)
+    ahead = new_low_cuts(firm, starts, records, spans, resolution)
+    lowest = np.where(spans > INSTANT, ahead[:, -1], records)
+    cuts = ahead if cuts is None else np.hstack([ahead, cuts])
+    row, level, mass = gauss_panels(lowest, records, resolution.order, breaks=breaks, own=cuts)
     standing = np.flatnonzero((records < starts) | (lowest >= records))
     # A span too short for floats to see counts as none.
     spans = np.where((lowest >= records) & (records >= starts), INSTANT, spans)
-    return Lows(
+    return Minima(
         firm,
         starts,
         spans,
