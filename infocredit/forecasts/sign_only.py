@@ -135,7 +135,7 @@ class SignForecast(Forecast):
         dates = np.zeros(depths.size, dtype=np.intp)
         low, _, high = self._range(dates, depths, 7.0)
         near_barrier = np.linspace(*brownian.depth_range(span, self._nu, 1.0, 7.0), 4) - depths[:, None]
-        pair, positions, weights = gauss_panels(low, high, 8, pieces=3, breaks=near_kinks, own=near_barrier)
+        pair, positions, weights = gauss_panels(low, high, 8, pieces=3, breaks=near_kinks, row_breaks=near_barrier)
         logs = np.log(weights) + self._log_density(dates, depths, pair, positions)
         weights, depths = shares[pair] * np.exp(logs - log_row_sums(pair, logs, shares.size)[pair]), depths[pair]
         parts = []
@@ -225,7 +225,7 @@ class SignForecast(Forecast):
         if spans is not None and (steep := self._nu * np.sqrt(spans) < -1).any():
             steep &= high - low > 5 * np.sqrt(spans)
             cuts += [np.where(steep, k * np.sqrt(spans) - self._nu * spans - depths, low) for k in (-4, 0, 4)]
-        pair, z, weights = gauss_panels(low, high, self._order, own=np.column_stack(cuts))
+        pair, z, weights = gauss_panels(low, high, self._order, row_breaks=np.column_stack(cuts))
         return Rule(pair, z, np.log(weights) + self._log_density(dates, depths, pair, z))
 
     def _range(

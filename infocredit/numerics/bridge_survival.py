@@ -95,7 +95,7 @@ class PathSurvival:
         mode, low, high = self.window(means, deviation, _REACH)
         breaks = np.empty((means.size, self.edges.size))
         breaks[:, :-2], breaks[:, -2], breaks[:, -1] = self.edges[1:-1], 3 * layers, 12 * layers
-        row, offset, weights = gauss_panels(low, high, 10, pieces=3, own=breaks - mode[:, None])
+        row, offset, weights = gauss_panels(low, high, 10, pieces=3, row_breaks=breaks - mode[:, None])
         # Measured from the mode, so that no two large numbers cancel.
         heights, pull = mode[row] + offset, (mode - means) / deviation
         steps = offset / deviation

@@ -28,23 +28,29 @@ def unit_gauss(order: int) -> tuple[Floats, Floats]:
 
 
 def gauss_panels(
-    low: ArrayLike, high: ArrayLike, order: int, *, pieces: int = 1, breaks: ArrayLike = (), own: Floats | None = None
+    low: ArrayLike,
+    high: ArrayLike,
+    order: int,
+    *,
+    pieces: int = 1,
+    breaks: ArrayLike = (),
+    row_breaks: Floats | None = None,
 ) -> Rule:
     """A rule for each interval from `low[i]` to `high[i]`.
 
-    Each is cut into equal `pieces`, and again at the shared `breaks` and at `own[i]`: wherever the integrand has a
-    kink or changes its scale. An empty interval gets no nodes.
+    Each is cut into equal `pieces`, and again at the shared `breaks` and at `row_breaks[i]`: wherever the integrand
+    has a kink or changes its scale. An empty interval gets no nodes.
     """
     end = np.maximum(low, high, dtype=float).reshape(-1, 1)
     start, shared = np.asarray(low, dtype=float).reshape(-1, 1), np.asarray(breaks, dtype=float).ravel()
     if shared.size:
         shared = shared[(shared > start.min(initial=np.inf)) & (shared < end.max(initial=-np.inf))]
     last = pieces + shared.size
-    edges = np.empty((end.size, last + 1 + (0 if own is None else own.shape[1])))
+    edges = np.empty((end.size, last + 1 + (0 if row_breaks is None else row_breaks.shape[1])))
     edges[:, :pieces] = start + (end - start) * (np.arange(pieces) / pieces)
     edges[:, pieces:last], edges[:, last : last + 1] = shared, end
-    if own is not None:
-        edges[:, last + 1 :] = own
+    if row_breaks is not None:
+        edges[:, last + 1 :] = row_breaks
     edges = np.minimum(np.maximum(edges, start), end)
     edges.sort(axis=1)
     # Laid end to end, with no panel from one row's last edge to the next row's first.

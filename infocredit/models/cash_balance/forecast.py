@@ -92,7 +92,7 @@ class SpellForecast(Forecast):
         spell_breaks = np.maximum(scales / 30, 1e-8 * room)[:, None] * _SPELL_BREAKS
         row_breaks = np.sqrt(np.maximum(room[:, None] - spell_breaks, 0.0))
         row, x, weights = gauss_panels(
-            np.sqrt(room - longest), top, 10 if self.fine else 5, breaks=_LAW_BREAKS, own=row_breaks
+            np.sqrt(room - longest), top, 10 if self.fine else 5, breaks=_LAW_BREAKS, row_breaks=row_breaks
         )
         at_once = law(top)
         density = self._density(np.maximum(room[row] - x * x, _TINY), scales[row])

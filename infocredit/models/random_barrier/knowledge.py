@@ -122,7 +122,7 @@ class ReportKnowledge(Knowledge):
         cuts = np.hstack([ahead, behind] if cuts is None else [ahead, behind, cuts])
         lowest = np.minimum(np.where(spans > INSTANT, ahead[:, -1], records), behind[:, -1])
         row, level, mass = gauss_panels(
-            lowest, records, resolution.order, breaks=self.breaks(self.period, resolution), own=cuts
+            lowest, records, resolution.order, breaks=self.breaks(self.period, resolution), row_breaks=cuts
         )
         above, density = np.ones(level.size), np.zeros(level.size)
         for state, nodes in _runs(states[row]):

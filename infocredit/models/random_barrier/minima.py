@@ -93,7 +93,12 @@ class Minima:
         if resolution.rises_far:
             high = brownian.normal_range(centre, np.sqrt(variance), resolution.rise)[1]
         node, ends, weights = gauss_panels(
-            self.level + low, self.level + high, resolution.order, pieces=resolution.pieces, breaks=breaks, own=cuts
+            self.level + low,
+            self.level + high,
+            resolution.order,
+            pieces=resolution.pieces,
+            breaks=breaks,
+            row_breaks=cuts,
         )
         rise, old = ends - self.level[node], ~self.is_new[node]
         factor, stands = depth[node] + rise, node[old]
@@ -127,7 +132,7 @@ def minima_below(
     ahead = new_low_cuts(firm, starts, records, spans, resolution)
     lowest = np.where(spans > INSTANT, ahead[:, -1], records)
     cuts = ahead if cuts is None else np.hstack([ahead, cuts])
-    row, level, mass = gauss_panels(lowest, records, resolution.order, breaks=breaks, own=cuts)
+    row, level, mass = gauss_panels(lowest, records, resolution.order, breaks=breaks, row_breaks=cuts)
     standing = np.flatnonzero((records < starts) | (lowest >= records))
     # A span too short for floats to see counts as none.
     spans = np.where((lowest >= records) & (records >= starts), INSTANT, spans)

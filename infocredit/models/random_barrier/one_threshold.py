@@ -119,7 +119,7 @@ class OneThresholdForecast(HiddenBarrierForecast):
         lows = np.minimum(np.where(spans > 0, far, tops), dips[:, -1])
 
         def log_given_level(rows: Indices, levels: Floats) -> Floats:
-            logs = given_gap(rows, values[rows, None] - levels)
+            logs = given_gap(rows, np.maximum(values[rows, None] - levels, 1e-16))  # alive, whatever rounding says
             return logs + brownian.safe_log(known.above(states[rows], levels)) if known.has_dips else logs
 
         cuts = np.column_stack([near, 0.55 * near + 0.45 * far, dips[:, 0]])

@@ -142,7 +142,18 @@ class Threshold:
         middles = subdivide(np.concatenate([[self.lowest], self._kinks, [self.highest]]), 2)[1::2]
         jumps = np.abs(np.diff(np.exp(self.log_density(middles))))
         evenly = np.linspace(0, self._kinks.size - 1, most // 2).astype(int)
-        return self._kinks[np.union1d(np.argsort(jumps)[-most // 2 :], evenly)]
+        chief = np.union1d(np.argsort(jumps)[-most // 2 :], evenly)
+        # A kink between nodes s apart costs about jump·s²/24, times the minimum's density, and with either sign.
+        spacing = np.diff(self._kinks[chief], prepend=self.lowest)[np.searchsorted(chief, np.arange(jumps.size))] / 7
+        error = 5 * np.linalg.norm(np.delete(jumps * spacing**2 / 24, chief))
+        if error > (1e-4 if most <= 32 else 1e-5):
+            warnings.warn(
+                f"a histogram with {self._kinks.size + 1} such uneven bins has more kinks than a firm with resets can "
+                f"follow, so survival may be off by {error:.0e}: use fewer bins",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return self._kinks[chief]
 
 
 @lru_cache(maxsize=256)
