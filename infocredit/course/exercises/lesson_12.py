@@ -1,0 +1,122 @@
+"""Exercises of lesson 12, on the hazard process."""
+
+import numpy as np
+
+import infocredit as ic
+from infocredit.course.exercise import Curve, Exercise, Numbers
+
+
+def _z_on_reports(dates: Numbers, values: Numbers, barrier: float, volatility: float) -> Numbers:
+    firm = ic.BlackCox(value=values[0], drift=0.0, volatility=volatility, barrier=barrier)
+    return firm.timeline(ic.DInvestor(dates), ic.Scenario(dates, values), dates[-1]).alive_given_news
+
+
+def _z_after(report: float) -> float:
+    return float(_z_on_reports(np.array([0, 0.5]), np.array([100, report]), 70, 0.3)[1])
+
+
+def _bridges(dates: Numbers, gaps: Numbers, variance: float) -> Numbers:
+    return np.append(1.0, 1 - np.exp(-2 * gaps[:-1] * gaps[1:] / (variance * np.diff(dates))))
+
+
+def _gaps(values: Numbers, barrier: float) -> Numbers:
+    return np.maximum(np.log(values / barrier), 0.0)
+
+
+def _bond_prices(intensity: float, rate: float, recovery: float, years: float) -> tuple[float, float, float]:
+    """Each price as what survival pays, plus what default pays integrated over its date."""
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    dates = years * (nodes + 1) / 2
+    chances = years * weights / 2 * intensity * np.exp(-intensity * dates) * np.exp(-rate * dates)
+    bare, left = np.exp(-(rate + intensity) * years), years - dates
+    paid = np.exp(-rate * left), np.ones(dates.size), np.exp(-(rate + (1 - recovery) * intensity) * left)
+    treasury, face, market = (float(bare + recovery * chances @ amounts) for amounts in paid)
+    return treasury, face, market
+
+
+def _with_price(place: int, price: float, prices: tuple[float, ...]) -> tuple[float, ...]:
+    return (*prices[:place], price, *prices[place + 1 :])
+
+
+EXERCISES = [
+    Exercise(
+        id="12.report",
+        reference=lambda report: _z_after(report),
+        starter=lambda report: _z_after(100),
+        cases=[(110.0,), (85.0,), (74.0,)],
+        hidden=[(92.0,), (78.0,)],
+        mistakes={
+            "You have changed the starting value too. Only the second value is the report.": (
+                lambda report: _z_on_reports(np.array([0, 0.5]), np.array([report, report]), 70, 0.3)[1]
+            ),
+        },
+    ),
+    Exercise(
+        id="12.recoveries",
+        reference=_bond_prices,
+        cases=[(0.05, 0.03, 0.4, 4.0), (0.2, 0.06, 0.25, 10.0)],
+        hidden=[(0.01, 0.04, 0.6, 7.0), (0.35, 0.02, 0.3, 2.0)],
+        mistakes={
+            "Your second price does not discount the recovery. It is paid on the date of default, not today.": (
+                lambda intensity, rate, recovery, years: _with_price(
+                    1,
+                    np.exp(-(rate + intensity) * years) - recovery * np.expm1(-intensity * years),
+                    _bond_prices(intensity, rate, recovery, years),
+                )
+            ),
+            "Your third price discounts by R times the intensity. The holder loses the share 1 − R.": (
+                lambda intensity, rate, recovery, years: _with_price(
+                    2, np.exp(-(rate + recovery * intensity) * years), _bond_prices(intensity, rate, recovery, years)
+                )
+            ),
+        },
+        rtol=1e-5,
+        by_hand=True,
+        points=2,
+    ),
+    Exercise(
+        id="12.bridges",
+        reference=_z_on_reports,
+        cases=[
+            (np.array([0, 0.5, 1, 1.5, 2]), np.array([100.0, 108, 79, 91, 120]), 70.0, 0.3),
+            (np.array([0, 0.25, 1, 2, 2.5]), np.array([50.0, 44, 47, 38, 52]), 40.0, 0.2),
+        ],
+        hidden=[
+            (np.array([0, 1, 2, 3.0]), np.array([10.0, 9, 12, 7]), 6.0, 0.4),
+            (np.array([0, 0.1, 0.6, 0.7, 1]), np.array([100.0, 93, 84, 80, 99]), 85.0, 0.25),
+        ],
+        mistakes={
+            "These are the chances of the single bridges. The firm must survive all of them so far: multiply.": (
+                lambda dates, values, barrier, volatility: _bridges(dates, _gaps(values, barrier), volatility**2)
+            ),
+            "A report below the barrier has a negative distance. It proves default, so Z is 0 from there on.": (
+                lambda dates, values, barrier, volatility: np.cumprod(
+                    _bridges(dates, np.log(values / barrier), volatility**2)
+                )
+            ),
+            "The bridge's variance is σ²h, and you have used σh.": (
+                lambda dates, values, barrier, volatility: np.cumprod(
+                    _bridges(dates, _gaps(values, barrier), volatility)
+                )
+            ),
+        },
+        curve=Curve(lambda dates, values, barrier, volatility: dates, "Date (years)", "Z"),
+        rtol=1e-5,
+        by_hand=True,
+        points=2,
+    ),
+    Exercise(
+        id="12.jumps",
+        reference=lambda z: np.append(0.0, np.cumsum(1 - z[1:] / z[:-1])),
+        starter=lambda z: -np.log(z),
+        cases=[(np.array([1, 0.5, 0.25, 0.125]),), (np.array([1, 0.9, 0.9, 0.6, 0.1]),)],
+        hidden=[(np.array([1, 0.99, 0.7]),), (np.array([1, 0.8, 0.75, 0.3, 0.3, 0.2]),)],
+        mistakes={
+            "That is K, the fall of Z. Only living firms pay, so divide each fall by the Z before it.": lambda z: 1 - z,
+            "You divide each fall by the Z after it. The premium must be fixed before the date.": (
+                lambda z: np.append(0.0, np.cumsum(z[:-1] / z[1:] - 1))
+            ),
+        },
+        points=2,
+    ),
+]

@@ -1,0 +1,134 @@
+"""What lesson 12 says."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from lesson_support import figure, run_cells
+from scipy import integrate, optimize, stats
+
+import infocredit as ic
+
+KNOWN = ic.BlackCox(value=100, drift=0.03, volatility=0.3, barrier=70)
+Z, DISCOUNT = "Z: alive, given the news", "exp(−Λ)"
+
+
+def curve(widget, name, panel="hazard"):
+    """The curve up to the cursor."""
+    layer = next(layer for layer in widget.plots[panel].layers if layer.name == name)
+    return layer.y[layer.x <= widget["t"] + 1e-9]
+
+
+def test_the_worlds_that_are_left_estimate_z():
+    with figure("12", "worlds") as widget:
+        shares = []
+        for _ in widget.walk():
+            law, tally = widget.model.laws[0], widget.tally()
+            z = law.cdf(widget.scenario().running_minimum(times=[widget["t"]])[0])
+            assert tally.worlds == 60 and abs(tally.alive / 60 - z) <= 3 * np.sqrt(z * (1 - z) / 60)
+            shares.append(tally.alive / 60)
+    assert shares[1] > 0.9 > shares[0] >= shares[2]
+
+
+def test_the_firm_defaults_when_the_allowance_is_spent():
+    with figure("12", "cox") as widget:
+        for index, _ in enumerate(widget.walk()):
+            layers = {layer.name: layer for plot in widget.plots.values() for layer in plot.layers}
+            if index == 0:
+                allowance = -stats.beta(7, 5, scale=100).logcdf(widget.scenario().barrier[0])
+                assert layers["Hidden allowance ε"].y == pytest.approx(allowance, abs=1e-6)
+                assert curve(widget, "Λ so far", "cox")[-1] == pytest.approx(allowance, abs=1e-6)
+            elif index == 1:
+                assert not {"Hidden allowance ε", "Hidden barrier"} & layers.keys()
+                assert curve(widget, "Λ so far", "cox")[-1] > 0.4
+            else:
+                assert curve(widget, Z) == pytest.approx(curve(widget, DISCOUNT), abs=1e-6)
+
+
+def test_z_jumps_both_ways_at_reports(prose):
+    with figure("12", "trap") as widget:
+        assert widget.model == KNOWN
+        assert widget.scenario().value_at(np.array([0.5, 1, 1.5])).round().tolist() == [108, 79, 91]
+        leap, before, good, bad = ((curve(widget, Z), curve(widget, DISCOUNT)) for _ in widget.walk())
+        eve = KNOWN.timeline(ic.DInvestor(every=0.5), widget.scenario(), 2, [1.5 - 1e-6, 1.5]).alive_given_news
+        assert f"from {eve[0]:.0%} to {eve[1]:.0%}" in widget.guided_steps[0].text
+    assert (np.diff(leap[1]) <= 0).all()
+    assert before[0] == pytest.approx(before[1], abs=1e-9)
+    assert 1 - good[0][-1] < (1 - good[0][-2]) / 2
+    assert bad[0][-1] < bad[0][-2] - 0.03
+    assert "Her last report was 79" in prose("12")
+
+
+def test_one_history_under_four_filtrations():
+    with figure("12", "filtrations") as widget:
+        seen = {}
+        for _ in widget.walk():
+            seen[widget["observer"]] = curve(widget, Z), curve(widget, DISCOUNT), widget.scenario()
+    assert len({scenario.values.tobytes() for *_, scenario in seen.values()}) == 1
+    for key in "d", "delayed":
+        assert np.diff(seen[key][1]).min() > -0.01 and seen[key][1][-1] < 0.8
+        assert np.diff(seen[key][0]).max() > 0.01
+    assert (np.diff(seen["c"][0]) <= 1e-12).all()
+    assert set(seen["manager"][0]) == {0, 1} and np.nanmin(seen["manager"][1]) == 1
+
+
+def test_the_two_computations(prose, capsys):
+    names = run_cells("12", "hazard = -np.log", "def psi")
+    printed = [line.split()[-1] for line in capsys.readouterr().out.splitlines()]
+    assert printed[0] == printed[1] and printed[2:] == ["0.69", "0.75", "0.75"]
+    assert np.exp(-names["hazard"]).mean() == pytest.approx(names["firm"].belief(ic.CInvestor()).survival(3), abs=0.004)
+    assert "gives 0.69, where survival is 0.75" in prose("12")
+
+
+def test_the_packages_own_compensator_gives_the_wrong_mean_and_its_z_the_right_one():
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    gaps, means = 0.8 * (nodes + 1), np.zeros(2)
+    for gap, chance in zip(
+        gaps, 0.8 * weights * stats.norm.pdf(gaps, np.log(10 / 7) - 0.0075, 0.045**0.5), strict=True
+    ):
+        history = ic.Scenario([0, 0.5, 1], [100, 70 * np.exp(gap), 100])
+        timeline = KNOWN.timeline(ic.DInvestor([0.5]), history, 1, [1])
+        means += chance * np.append(np.exp(-timeline.compensator), timeline.alive_given_news)
+    assert means == pytest.approx([0.690, 0.751], abs=5e-4)
+
+
+def test_the_credit_triangle_and_the_first_exercise(prose):
+    sudden = ic.SuddenDefault(firm=KNOWN.replace(barrier=1e-6), rate=0.02)
+    assert f"make {1e4 * sudden.belief(ic.Manager()).cds_spread(5, recovery=0.4):.0f} bp" in prose("12")
+    before = KNOWN.belief(ic.Manager()).survival(0.5)
+    level = optimize.brentq(lambda x: 1 - np.exp(-4 * np.log(10 / 7) * np.log(x / 70) / 0.09) - before, 71, 100)
+    assert f"$Z$ is {before:.0%}" in prose("12").replace("\\%", "%")
+    assert f"of {np.ceil(level):.0f} or more raises" in prose("12")
+
+
+def test_problem_1(prose):
+    def price(rate, loss, later):
+        return np.mean(
+            [
+                np.exp(-integrate.quad(lambda v, x=x: rate + loss * (0.04 if v < 1 else x), 0, 3, points=[1])[0])
+                for x in later
+            ]
+        )
+
+    for value in price(0, 1, [0.02, 0.12]), price(0, 1, [0.07]), price(0.03, 0.5, [0.02, 0.12]):
+        assert f"= {value:.3f}$" in prose("12")
+    assert f"{0.5 * 0.12 * 1e4:.0f} bp at every" in prose("12")
+
+
+def test_problem_2():
+    half = Fraction(1, 2)
+    worlds = [
+        (weak, next((n for n in (1, 2) if weak and coins[n - 1]), 3))
+        for weak, *coins in itertools.product([0, 1], repeat=3)
+    ]
+
+    def z(n, weak):
+        return Fraction(sum(tau > n for kind, tau in worlds if kind == weak), 4)
+
+    assert [z(1, 0), z(2, 0), z(1, 1), z(2, 1)] == [1, 1, half, half**2]
+    first, second = 1 - (z(1, 0) + z(1, 1)) / 2, [1 - z(2, weak) / z(1, weak) for weak in (0, 1)]
+    assert (first, second) == (half**2, [0, half])
+    assert sum(first + second[weak] * (tau > 1) for weak, tau in worlds) / 8 == Fraction(3, 8)
+    assert sum(tau > 2 for _, tau in worlds) == 5
+    assert sum((1 - first) * (1 - second[weak]) for weak, _ in worlds) / 8 == Fraction(9, 16)
