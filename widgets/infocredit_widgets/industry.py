@@ -229,7 +229,7 @@ class IndustryWidget(TimelineWidget):
             code = f"scenarios[{firm}].values[scenarios[{firm}].times <= defaults[{firm}]]"
             ending = slice(-1, None) if default <= self["maturity"] else slice(0)
             layers += [
-                Line(name, times, values, style.but(dash="solid", width=0.8 * style.width), code=code),
+                Line(name, times, values, style.but(dash="solid", width=0.7 * style.width), code=code),
                 Points(f"{name} defaults", times[ending], values[ending], BARRIER, marker="x", size=110, legend=False),
             ]
             if self["reveal"] or self["observer"] == "manager":
@@ -241,7 +241,29 @@ class IndustryWidget(TimelineWidget):
     def _forecast_plot(self) -> Plot:
         y = Axis("Survival", "%", 0.0, 1.0) if self["view"] == "survival" else Axis("Spread", "bp", 0.0, spiky=True)
         title = f"{y.label} to {years(self['maturity'])}, for {self.watchers()[0].subject}"
-        return self._along_time(title, y, self._lines(self["view"]))
+        lines = self._lines(self["view"])
+        if self["observer"] == "c":
+            lines = [self._on_its_own(), *lines, self._jumps()]
+        return self._along_time(title, y, lines)
+
+    @computed
+    def _on_its_own(self) -> Line:
+        """The forecast of an investor who watches the firm that is followed, and no other."""
+        index, maturity, view = self._followed(), self["maturity"], self["view"]
+        times = self._firm_timeline(index, ic.CInvestor()).times
+        alone = self.model.firms[index].timeline(ic.CInvestor(), self.scenario(), maturity, times)
+        code = f"model.firms[{index}].timeline(CInvestor(), scenarios[{index}], {maturity!r}, times).{view}"
+        return Line(
+            f"{self['firm']}, ignoring the others", times, getattr(alone, view), HIDDEN.but(width=1.6), code=code
+        )
+
+    @computed
+    def _jumps(self) -> Line:
+        """Upright strokes from the eve of each other firm's default to its date, with gaps between them."""
+        timeline, defaults = self._firm_timeline(self._followed(), ic.CInvestor()), self.default_times()
+        days = np.searchsorted(timeline.times, np.sort(defaults[defaults < min(self.default_time(), self["maturity"])]))
+        heights = getattr(timeline, self["view"])[days[:, None] + [-1, 0, 0]] * [1, 1, np.nan]
+        return Line("Jump at a default", timeline.times[days].repeat(3), heights.ravel(), BARRIER.but(width=4.0))
 
     def _rate_plot(self) -> Plot:
         note = "No intensity exists for one who sees the assets: shown is the one-month default rate."
