@@ -1,0 +1,220 @@
+"""Lesson 10's tournament: many firms of one kind, simulated and forecast all at once.
+
+`FIRM.belief` serves one firm. Here the same integrals over the hidden barrier have a row for each firm. Lengths are in
+units of σ, as in `forecasts.sign_only`: the log value starts at 0 and has the drift ν, and a barrier lies at a depth b.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import stats
+from scipy.interpolate import CubicSpline
+
+import infocredit as ic
+from infocredit import brownian
+from infocredit._validation import Flags, Floats, Indices, number, whole_number
+from infocredit.forecasts.sign_only import log_position_density, log_spell_survival
+from infocredit.numerics.paths import Spells, spells
+from infocredit.observers import Observer
+
+FIRM = ic.RandomBarrier(value=100.0, drift=0.05, volatility=0.3, laws=[stats.beta(7, 5, scale=100.0)])
+MATURITY = 3.0
+MOST_STEPS = 5_000_000  # firms × steps: about 400 MB while they are drawn
+
+_LAW, _SIGMA = FIRM.laws[0], FIRM.volatility
+_NU = FIRM.drift / _SIGMA - _SIGMA / 2
+_TURN = MATURITY + 1  # laid end to end, the firms start this far apart
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2  # on (0, 1)
+
+
+class Tournament:
+    """Independent histories of `FIRM` up to `MATURITY`, and what any observer forecasts for each.
+
+    Parameters
+    ----------
+    firms
+        How many.
+    seed
+        Of their paths and barriers.
+    steps_per_year
+        The dates on which values are drawn. Lows and default are exact between them. The default holds every
+        hundredth of a year and every month's end.
+
+    Examples
+    --------
+    >>> tournament = Tournament(firms=200)
+    >>> forecasts, survived = tournament.forecasts(ic.CInvestor(), t=1.9), tournament.survived(t=1.9)
+    >>> bool(np.mean((survived - forecasts) ** 2) < 0.25)
+    True
+    """
+
+    def __init__(self, firms: int = 1000, seed: int = 0, steps_per_year: int = 300) -> None:
+        self._per_year = whole_number("steps_per_year", steps_per_year, at_least=1, at_most=10_000)
+        steps = round(MATURITY * self._per_year)
+        self.firms = whole_number("firms", firms, at_least=1, at_most=MOST_STEPS // steps)
+        rng, span = np.random.default_rng(whole_number("seed", seed)), 1 / self._per_year
+        self.barriers: Floats = _LAW.rvs(self.firms, random_state=rng)
+        self._depths = _depth(self.barriers)
+        self._logs = np.zeros((self.firms, steps + 1))
+        np.cumsum(rng.normal(_NU * span, span**0.5, (self.firms, steps)), axis=1, out=self._logs[:, 1:])
+        start, end = self._logs[:, :-1], self._logs[:, 1:]
+        dips = brownian.bridge_minimum(start, end, span, 1 - rng.random(start.shape))
+        self._lows = np.minimum.accumulate(np.column_stack([self._logs[:, 0], dips]), axis=1)
+        # A step whose ends lie on one side of the starting value may still touch it.
+        from_below = (start < 0) & (end < 0) & (2 * start * end < span * rng.standard_exponential(start.shape))
+        self._touches = from_below | ((start > 0) & (end > 0) & (dips <= 0))
+        self._remembered = lru_cache(maxsize=256)(self._forecasts)
+
+    def alive(self, t: float) -> Flags:
+        """Which of the firms are alive at `t`. The other methods speak only of those."""
+        return self._lows[:, self._step(t)] > -self._depths
+
+    def survived(self, t: float) -> Floats:
+        """1 for each firm that goes on to survive to `MATURITY`, and 0 for each that does not."""
+        return 1.0 * self.alive(MATURITY)[self.alive(t)]
+
+    def values(self, dates: Floats, t: float) -> Floats:
+        """The assets, with a row for each firm and a column for each of `dates`."""
+        return FIRM.value * np.exp(_SIGMA * self._logs[:, [self._step(date) for date in dates]][self.alive(t)])
+
+    def forecasts(self, observer: Observer, t: float) -> Floats:
+        """Each firm's survival to `MATURITY` as seen at `t`, within 1e-4 of `FIRM.belief` on its `scenario`.
+
+        Observers other than lesson 1's five are asked firm by firm, which is slower.
+        """
+        return self._remembered(observer, t).copy()
+
+    def _forecasts(self, observer: Observer, t: float) -> Floats:
+        alive = np.flatnonzero(self.alive(t))
+        if type(observer) is ic.Manager:
+            return _stays_above(MATURITY - t, self._logs[alive, self._step(t)] + self._depths[alive])
+        if type(observer) in (ic.CInvestor, ic.Delayed):
+            return self._from_path(alive, max(t - observer.path_lag, 0.0), t)
+        if type(observer) is ic.DInvestor:
+            return self._from_reports(alive, np.union1d(0.0, observer.schedule(t).dates), t)
+        if type(observer) is ic.SignOnly:
+            return self._from_signs(alive, t)
+        return np.array([FIRM.belief(observer, self.scenario(firm), t).survival(MATURITY) for firm in alive])
+
+    def scenario(self, firm: int) -> ic.Scenario:
+        """The history of one firm, counted from 0 among all of them."""
+        firm = whole_number("firm", firm, at_most=self.firms - 1)
+        times, logs = self._points(slice(firm, firm + 1))
+        return ic.Scenario(times, FIRM.value * np.exp(_SIGMA * logs), self.barriers[firm])
+
+    def _step(self, date: float) -> int:
+        steps = number("a date", date, at_least=0, at_most=MATURITY) * self._per_year
+        if abs(steps - round(steps)) > 1e-8:
+            raise ValueError(f"the date {date:g} lies between two steps; steps_per_year is {self._per_year}")
+        return round(steps)
+
+    def _points(self, firms: slice) -> tuple[Floats, Floats]:
+        """These firms' paths end to end, with a point inside each step that sets a new low or touches the start."""
+        logs, lows = self._logs[firms], self._lows[firms]
+        new_low = lows[:, 1:] < lows[:, :-1]
+        row, step = np.nonzero(new_low | self._touches[firms])
+        levels = np.where(new_low[row, step], lows[row, step + 1], 0.0)
+        down, up = np.abs(logs[row, step] - levels), np.abs(logs[row, step + 1] - levels)
+        inside = _TURN * row + (step + np.clip(down / (down + up), 1e-4, 1 - 1e-4)) / self._per_year
+        times = _TURN * np.arange(len(logs))[:, None] + np.arange(logs.shape[1]) / self._per_year
+        places = row * logs.shape[1] + step + 1
+        return np.insert(times.ravel(), places, inside), np.insert(logs.ravel(), places, levels)
+
+    @cached_property
+    def _spells(self) -> Spells:
+        return spells(*self._points(slice(None)))
+
+    @cached_property
+    def _evidence(self) -> tuple[Indices, Floats]:
+        """The spells below, and running totals of the log chance that they missed each barrier."""
+        (depths,), _ = _barriers_below(np.zeros(1))
+        below = np.flatnonzero(self._spells.signs[:-1] < 0)
+        lengths = np.diff(self._spells.starts)[below]
+        spell, node = np.nonzero(depths**2 < 12 * lengths[:, None])  # a deeper barrier is met once in 400 million
+        evidence = np.zeros((below.size + 1, depths.size))
+        evidence[spell + 1, node] = np.maximum(log_spell_survival(depths[node], lengths[spell]), -100.0)
+        return below, np.cumsum(evidence, axis=0)
+
+    def _from_path(self, firms: Indices, seen: float, t: float) -> Floats:
+        depths, weights = _barriers_below(self._lows[firms, self._step(seen)])
+        return _key_lemma(weights, self._logs[firms, self._step(seen), None] + depths, seen, t)
+
+    def _from_reports(self, firms: Indices, dates: Floats, t: float) -> Floats:
+        reports = self._logs[np.ix_(firms, [self._step(date) for date in dates])]
+        depths, weights = _barriers_below(reports.min(axis=1))
+        for k, span in enumerate(np.diff(dates)):
+            weights *= brownian.bridge_survival(reports[:, k, None] + depths, reports[:, k + 1, None] + depths, span)
+        return _key_lemma(weights, reports[:, -1:] + depths, dates[-1], t)
+
+    def _from_signs(self, firms: Indices, t: float) -> Floats:
+        (depths,), (prior,) = _barriers_below(np.zeros(1))
+        starts, signs = self._spells
+        first, current, ages = np.searchsorted(starts, _TURN * firms), *self._spells.at(_TURN * firms + t)
+        below, totals = self._evidence
+        weights = prior * np.exp(totals[np.searchsorted(below, current)] - totals[np.searchsorted(below, first)])
+        forecasts = np.empty(firms.size)
+        for side, chosen in ((-1, signs[current] < 0), (1, signs[current] >= 0)):
+            today, at_maturity = _spell_table(side, depths, t)(np.sqrt(ages[chosen])).swapaxes(0, 1) * weights[chosen]
+            forecasts[chosen] = at_maturity.sum(axis=1) / today.sum(axis=1)
+        return np.clip(forecasts, 0.0, 1.0)
+
+
+@lru_cache(maxsize=1)
+def shared_tournament(seed: int) -> Tournament:
+    """The thousand firms of this seed, drawn once for all of a lesson's cells and figures."""
+    return Tournament(seed=seed)
+
+
+def _depth(barriers: Floats) -> Floats:
+    return np.log(FIRM.value / barriers) / _SIGMA
+
+
+def _stays_above(span: float, gaps: Floats) -> Floats:
+    return brownian.survival(span, gaps, _NU, 1.0)
+
+
+def _barriers_below(lows: Floats) -> tuple[Floats, Floats]:
+    """For each low, Gauss nodes for the depth of a barrier below it, crowded near the low, and their prior weights."""
+    levels = FIRM.value * np.exp(_SIGMA * lows)[:, None] * (1 - _NODES**2)
+    return _depth(levels), _LAW.pdf(levels) * _NODES * _WEIGHTS
+
+
+def _key_lemma(weights: Floats, gaps: Floats, seen: float, t: float) -> Floats:
+    """S_u(T)/S_u(t), for one who last saw the assets at u = `seen`, at these `gaps` above each possible barrier."""
+    at_maturity, today = (np.sum(weights * _stays_above(date - seen, gaps), axis=1) for date in (MATURITY, t))
+    return at_maturity / today
+
+
+def _spell_table(side: int, depths: Floats, t: float) -> CubicSpline:
+    """From the root of a spell's age to two rows: the chance that each barrier is not met by `t`, and by maturity."""
+    roots = np.linspace(1e-6, max(t, 0.01) ** 0.5, 48)[:, None, None]
+    reach = np.minimum(6.5 * roots, depths[:, None] if side < 0 else np.inf)
+    z, depth, age = np.broadcast_arrays(side * reach * _NODES, depths[:, None], roots**2)
+    weights = np.exp(log_position_density(z, depth, age, _NU)) * reach * _WEIGHTS / age
+    return CubicSpline(
+        roots.ravel(), np.stack([weights, weights * _stays_above(MATURITY - t, z + depth)], axis=1).sum(axis=-1)
+    )
+
+
+@lru_cache(maxsize=2)
+def quarterly_firms(firms: int = 100_000, seed: int = 0) -> tuple[Floats, Floats]:
+    """For those of `firms` that are alive at 1.75: their values at 0, 0.25, …, 1.75, and whether each survived."""
+    tournament = Tournament(firms, seed, steps_per_year=4)
+    values, survived = tournament.values(np.arange(8) / 4, t=1.75), tournament.survived(t=1.75)
+    values.flags.writeable = survived.flags.writeable = False
+    return values, survived
+
+
+def one_bit_score(question: Callable[[Floats], Flags], values: Floats, survived: Floats) -> float:
+    """The Brier score of one who hears the answer to `question` on each date after the first, as a `Signal` does.
+
+    She forecasts the share of survivors among the firms with the same answers. That flatters her, unless the firms far
+    outnumber the strings of answers.
+    """
+    strings = np.zeros(len(values), dtype=int)
+    for date in range(1, values.shape[1]):
+        strings = 2 * strings + question(values[:, : date + 1])
+    shares = np.bincount(strings, survived)[strings] / np.bincount(strings)[strings]
+    return float(np.mean((survived - shares) ** 2))
