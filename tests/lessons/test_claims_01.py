@@ -5,119 +5,136 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from infocredit_widgets import CompareWidget
-from lesson_support import run_cells
+from lesson_support import figure, run_cells
+from scipy import integrate, stats
 
 import infocredit as ic
+from infocredit.course.exercises import find
+
+FIRM = ic.RandomBarrier(value=100, drift=0.05, volatility=0.3, laws=[stats.beta(7, 5, scale=100)])
+HISTORY = FIRM.simulate(3, seed=208)
+OBSERVERS = [ic.Manager(), ic.CInvestor(), ic.DInvestor(every=0.5), ic.Delayed(0.75), ic.SignOnly()]
 
 
-@pytest.fixture(scope="module")
-def widget(prose):
-    assert "CompareWidget(seed=208, t=1.75)" in prose("01")
-    widget = CompareWidget(seed=208, t=1.75)
-    yield widget
-    widget.close()
+def forecasts(t):
+    return [FIRM.belief(observer, HISTORY, t).survival(3) for observer in OBSERVERS]
 
 
-def beliefs(widget):
-    return [widget.model.belief(watcher.observer, widget.scenario(), 1.75) for watcher in widget.watchers()]
+def count(barriers, tosses, t, fits):
+    """Among the coin worlds that fit: how many there are, how many are alive after t tosses, and how many survive."""
+    walks = [[0, *itertools.accumulate(steps)] for steps in itertools.product([-1, 1], repeat=tosses)]
+    worlds = [(walk, barrier) for walk in walks for barrier in barriers if fits(walk[: t + 1], barrier)]
+    return len(worlds), sum(min(w[: t + 1]) > b for w, b in worlds), sum(min(w) > b for w, b in worlds)
 
 
-def survival(widget, observer, times=None):
-    return widget.model.timeline(observer, widget.scenario(), 3, times).survival
+def test_the_coin_firm(prose, capsys):
+    views = {
+        "Manager": lambda walk, barrier: (walk, barrier),
+        "C-investor": lambda walk, barrier: walk,
+        "D-investor": lambda walk, barrier: walk[2],
+        "Delayed": lambda walk, barrier: walk[:3],
+        "Sign only": lambda walk, barrier: [level < 0 for level in walk],
+    }
+    run_cells("01", "coins =")
+    printed = capsys.readouterr().out
+    for name, view in views.items():
+        fit, alive, good = count([-1, -2, -3], 6, 4, lambda w, b, view=view: view(w, b) == view([0, -1, 0, 1, 0], -2))
+        assert f"| {name} | {fit} | {fit - alive} | {good} of {alive}: **{good / alive:.0%}** |" in prose("01")
+        assert f"{name:11}{fit:3} fit, {good:2} of {alive:2}" in printed
+        assert alive < fit or name == "Manager"
+    assert count([-2], 6, 4, lambda walk, _: walk[:3] == [0, -1, 0])[:2] == (16, 12)
 
 
-def test_the_text_describes_the_widgets_firm(widget):
-    firm, levels = widget.model, np.arange(100)
-    assert (firm.value, firm.drift, firm.volatility) == (100, 0.05, 0.3)
-    assert np.argmax(firm.laws[0].pdf(levels)) == 60
-    assert (widget["reports"], widget["lag"], widget["maturity"]) == (2, 0.75, 3)
+def test_the_firms_story(prose):
+    text = prose("01")
+    assert np.argmax(FIRM.laws[0].pdf(np.arange(100))) == 60
+    assert HISTORY.value_at([0.5, 1, 1.5, 1.75]).round().tolist() == [82, 103, 84, 91]
+    assert HISTORY.running_minimum(times=[0.61, 1.75]).round().tolist() == [73, 73]
+    assert round(HISTORY.barrier[0]) == 70
+    manager, *others, delayed, sign = forecasts(1.75)
+    assert manager < min(*others, sign) <= max(*others, sign) < delayed
+    assert f"from {manager:.0%} for the manager to {delayed:.0%} for the delayed" in text
 
 
-def test_the_opening_story(widget, prose):
-    history, text = widget.scenario(), prose("01")
-    manager, c, d, delayed, sign = (belief.survival(3) for belief in beliefs(widget))
-    assert manager < min(c, d, sign) <= max(c, d, sign) < delayed
-    assert f"from {manager:.0%} to {delayed:.0%}" in text
-    low = history.running_minimum(times=[1, 1.75])
-    assert f"fell to {low[1]:.0f}" in text
-    assert f"the low of {low[0]:.0f}" in text
-    assert f"the barrier is at {history.barrier[0]:.0f}" in text
-    assert (
-        f"a value of {history.value_at(1.0):.0f}. She has not heard that it is now {history.value_at(1.75):.0f}" in text
-    )
+def test_the_first_figure_counts_collapses_and_converges():
+    with figure("01", "worlds") as widget:
+        assert repr(widget.model).replace(".0", "") == repr(FIRM).replace(".0", "")
+        assert np.array_equal(widget.scenario().values, HISTORY.values)
+        spreads, tallies = [], []
+        for _ in widget.walk():
+            worlds = widget.worlds(count=60)
+            spreads.append(np.ptp(worlds.values[:, np.argmin(abs(worlds.times - widget["t"]))]))
+            tallies.append(widget.tally())
+    assert tallies[0].worlds == 60 > tallies[0].alive > tallies[0].survivors > 0
+    assert spreads[1] > 50 and spreads[2] < 1e-9
+    assert tallies[-1].survivors / tallies[-1].alive == pytest.approx(forecasts(1.75)[2], abs=0.015)
 
 
-def test_new_firms_change_who_is_gloomiest_and_reset_brings_ours_back(widget):
-    gloomiest = set()
-    for _ in range(6):
-        widget.controls["new_firm"].click()
-        if all(belief.alive for belief in beliefs(widget)):
-            gloomiest.add(np.argmin([belief.survival(3) for belief in beliefs(widget)]))
-    widget.reset()
-    assert len(gloomiest) > 1
-    assert (widget["seed"], widget["t"]) == (208, 1.75)
+def test_five_sets_of_worlds():
+    with figure("01", "five") as widget:
+        assert [watcher.observer for watcher in widget.watchers()] == OBSERVERS
+        assert widget.tally("manager").dead == 0
+        chart = widget.worlds("c")
+        assert np.array_equal(chart.alive, chart.barriers[:, 0] < HISTORY.running_minimum(times=1.75))
+        deaths = widget.worlds("delayed").default_times
+        assert np.sum(deaths <= 1) > np.sum((deaths > 1) & (deaths <= 1.75)) == 1
+
+        def width_of_the_past(key):
+            worlds = widget.worlds(key)
+            return worlds.values[:, worlds.times <= 1.75].std(axis=0).max()
+
+        stale = np.array([width_of_the_past(key) for key in ("d", "delayed")])
+        assert len(list(widget.walk())) == 6
+        widget.show_step(5)
+        assert ([width_of_the_past(key) for key in ("d", "delayed")] < stale / 3).all()
+        assert all(np.ptp(widget.worlds(key).barriers) > 30 for key in ("d", "delayed"))
 
 
-def test_the_curves_cross_and_the_d_investors_jumps(widget):
-    lead = survival(widget, ic.CInvestor()) - survival(widget, ic.SignOnly())
-    assert lead.min() < -0.05 < 0.05 < lead.max()
-    before, on = survival(widget, ic.DInvestor(every=0.5), [0.999, 1])
-    assert abs(on - before) > 0.05
+def test_beliefs_through_time():
+    with figure("01", "beliefs") as widget:
+        today, scare, echo, recovery = (forecasts(widget["t"]) for _ in widget.walk())
+    assert scare[0] == pytest.approx(1 / 8, abs=0.005)
+    assert today[3] > echo[3] > scare[1] + 0.1
+    assert np.argmin(recovery) == 3 and recovery[0] > 0.95
 
 
-def test_fresher_news_shadows_the_c_investor(widget):
-    def distance(observer, other):
-        return np.abs(survival(widget, observer) - survival(widget, other)).mean()
-
-    for stale, fresh in [(ic.DInvestor(every=0.5), ic.DInvestor(every=1 / 24)), (ic.Delayed(0.75), ic.Delayed(0.05))]:
-        assert distance(fresh, ic.CInvestor()) < distance(stale, ic.CInvestor())
-        assert distance(fresh, ic.CInvestor()) < distance(fresh, ic.Manager()) / 4
-
-
-def test_the_coin_firm(capsys):
-    def chance(view):
-        walks = ([0, *itertools.accumulate(tosses)] for tosses in itertools.product([-1, 1], repeat=6))
-        fitting = [
-            min(walk) > barrier
-            for walk, barrier in itertools.product(walks, [-1, -2, -3])
-            if min(walk[:5]) > barrier and view(walk[:5], barrier) == view([0, 1, 2, 1, 0], -1)
-        ]
-        return Fraction(sum(fitting), len(fitting))
-
-    views = [lambda w, b: (w, b), lambda w, b: w, lambda w, b: w[3], lambda w, b: w[:3], lambda w, b: min(w) < 0]
-    chances = [chance(view) for view in views]
-    assert chances[:2] == [Fraction(2, 4), Fraction(9, 12)]
-    assert (min(chances), max(chances), f"{float(chances[3]):.0%}") == (chances[0], chances[3], "94%")
-    run_cells("01", "histories =")
-    assert [line[-3:] for line in capsys.readouterr().out.splitlines()] == [f"{float(c):.0%}" for c in chances]
+def test_any_of_the_five_can_be_the_gloomiest():
+    dates, gloomiest = np.linspace(0.1, 2.5, 13), set()
+    for history in (FIRM.simulate(3, seed) for seed in range(6)):
+        table = np.array([FIRM.timeline(observer, history, 3, dates).survival for observer in OBSERVERS])
+        lowest, next_lowest = np.sort(table, axis=0)[:2]
+        gloomiest |= set(table.argmin(axis=0)[next_lowest - lowest > 1e-3])
+    assert len(gloomiest) == 5
 
 
-def test_the_simulated_ratio_lands_on_the_widgets_forecast(widget):
-    found = run_cells("01", "from_news = ")
-    exact = beliefs(widget)[3].survival(found["dates"][found["dates"] >= 1.75])
-    assert found["ratio"] == pytest.approx(exact, abs=0.005)  # four standard errors
-    assert found["from_news"][0] < 0.9
-    assert survival(widget, ic.CInvestor(), [1.0]) < exact[-1]
+def test_the_counted_ratio_is_the_belief():
+    found = run_cells("01", "top, bottom =")
+    assert found["top"] / found["bottom"] == pytest.approx(forecasts(1.75)[3], abs=0.011)  # three standard errors
+    assert FIRM.belief(ic.CInvestor(), HISTORY, 1).survival(3) < found["exact"]
 
 
-def test_ninety_percent_over_two_years(prose):
+def test_short_spreads(prose):
     assert f"{-np.log(0.9) / 2:.2%} a year, or {-np.log(0.9) / 2 * 1e4:.0f} basis points" in prose("01")
+    with figure("01", "spreads") as widget:
+        shown = [[widget.belief(watcher).intensity for watcher in widget.shown_watchers()] for _ in widget.walk()]
+        assert widget.sentence.startswith("Short spreads at 1.75 years: Manager 0 bp, C-investor 0 bp")
+    assert len(shown[0]) == 5 and shown[1] == [0, 0] and shown[3] == [0, 0]
+    assert len(shown[2]) == 3 and min(shown[2]) > 0.1
 
 
-def test_who_can_be_surprised(widget):
-    assert [belief.intensity > 0.05 for belief in beliefs(widget)] == [False, False, True, True, True]
-    assert [belief.intensity for belief in beliefs(widget)[:2]] == [0, 0]
-    history = widget.scenario()
-    manager, c, _, _, sign = (widget.model.timeline(watcher.observer, history, 3) for watcher in widget.watchers())
-    assert not manager.compensator.any()
-    climbs, new_low = np.diff(c.compensator) > 1e-12, np.diff(history.running_minimum()) < 0
-    assert climbs.any()
-    assert not (climbs & ~new_low).any()
-    assert not sign.intensity[history.values > 100].any()
-    d = widget.model.timeline(ic.DInvestor(every=0.5), history, 3, [0.99, 1, 1.49, 1.5, 1.99, 2])
-    assert d.intensity[::2].min() > 0.05
-    assert not d.intensity[1::2].any()
+def test_three_meters():
+    with figure("01", "meters") as widget:
+        assert [len(widget.shown_watchers()) for _ in widget.walk()] == [3, 1, 1, 1]
+        assert "Manager 1.00" in widget.sentence
+        history = widget.scenario()
+    assert 2.6 < history.default_time < 2.7
+    manager, c, d = (FIRM.timeline(observer, history, 3) for observer in OBSERVERS[:3])
+    alive = history.times < history.default_time
+    assert np.array_equal(manager.compensator, ~alive)
+    climbs = np.diff(c.compensator) > 1e-12
+    assert climbs.any() and not (climbs & (np.diff(history.running_minimum()) == 0)).any()
+    area = integrate.trapezoid(d.intensity[alive], d.times[alive])
+    assert d.compensator[alive][-1] == pytest.approx(area, rel=0.02)
 
 
 def test_a_years_lag_misses_the_slide(prose):
@@ -125,3 +142,31 @@ def test_a_years_lag_misses_the_slide(prose):
     slide = ic.Scenario([0, 1, 2], [100, 110, 80])
     fresh, stale = (firm.belief(observer, slide, 2).survival(3) for observer in (ic.Manager(), ic.Delayed(1)))
     assert f"raises the forecast from {fresh:.0%} to {stale:.0%}" in prose("01")
+
+
+def test_a_slice_that_is_one_toss_short_is_named():
+    def coin_forecast(path, t, tosses):
+        possible = [barrier for barrier in (-1, -2, -3) if barrier < path[:t].min()]
+        lows = path[t] + np.array(list(itertools.product([-1, 1], repeat=tosses))).cumsum(axis=1).min(axis=1)
+        return np.mean([lows > barrier for barrier in possible])
+
+    assert "`path[:t]`" in find("01.no_peeking").judge(coin_forecast).message
+
+
+def test_the_coin_problems(prose):
+    def chance(t, fits):
+        _, alive, survivors = count([-1, -2], 4, t, fits)
+        return Fraction(survivors, alive)
+
+    assert chance(0, lambda *_: True) == Fraction(1, 2)
+    assert chance(2, lambda *_: True) == Fraction(4, 5)
+    assert [chance(2, lambda walk, _, level=level: walk[2] == level) for level in (0, 2)] == [Fraction(2, 3), 1]
+    assert chance(1, lambda walk, _: walk[1] == -1) == Fraction(3, 8)
+    assert rf"= {-100 * np.log(2 / 3) / 0.5:.1f}\%" in prose("01")
+
+
+def test_the_problem_of_two_kinds_of_firm(prose):
+    kinds = stats.expon(scale=[50, 5])
+    start, later = (100 * kinds.pdf(t).sum() / kinds.sf(t).sum() for t in (0, 5))
+    assert rf"${start:.0f}\%$ at the start and ${later:.2f}\%$ after five" in prose("01")
+    assert rf"to ${100 * kinds.sf(5)[0] / kinds.sf(5).sum():.1f}\%$" in prose("01")

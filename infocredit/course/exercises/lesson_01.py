@@ -43,6 +43,12 @@ def _c_investor(path: Numbers, t: int, tosses: int, lowest: float) -> float:
     return _coin_survival(int(path[t]), [barrier for barrier in (-1, -2, -3) if barrier < lowest], tosses)
 
 
+def _one_toss_short(path: Numbers, t: int, tosses: int) -> float:
+    """The stub with `path[:t]`. Its lows begin with the next toss, so a barrier at today's level is not yet fatal."""
+    barriers = [barrier for barrier in (-1, -2, -3) if barrier < path[:t].min()]
+    return float(np.mean([_coin_survival(int(path[t]) + toss, barriers, tosses - 1) for toss in (-1, 1)]))
+
+
 EXERCISES = [
     Exercise(
         id="01.stale_news",
@@ -78,6 +84,7 @@ EXERCISES = [
                 lambda survival, t, maturity: -1e4 * np.log(survival) / (maturity - t)
             ),
         },
+        by_hand=True,
     ),
     Exercise(
         id="01.last_report",
@@ -128,7 +135,8 @@ EXERCISES = [
         ],
         hidden=[(np.array([0, -1, 0, -1, -2, -1]), 2, 3), (np.array([0, -1, -2, -1, 0, 1]), 2, 2)],
         mistakes={
-            "The future is gone, but so is today: `path[:t]` stops one toss short of `path[t]`.": (
+            "The future is gone, but so is today: `path[:t]` stops one toss short of `path[t]`.": _one_toss_short,
+            "`path[:t]` leaves out today, so you keep a barrier that today's level has ruled out.": (
                 lambda path, t, tosses: _c_investor(path, t, tosses, path[:t].min())
             ),
             "You use today's level alone. The C-investor remembers the past, and an old low rules barriers out.": (
