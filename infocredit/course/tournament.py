@@ -4,10 +4,10 @@
 units of σ, as in `forecasts.sign_only`: the log value starts at 0 and has the drift ν, and a barrier lies at a depth b.
 """
 
-from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 from scipy.interpolate import CubicSpline
 
@@ -207,14 +207,17 @@ def quarterly_firms(firms: int = 100_000, seed: int = 0) -> tuple[Floats, Floats
     return values, survived
 
 
-def one_bit_score(question: Callable[[Floats], Flags], values: Floats, survived: Floats) -> float:
-    """The Brier score of one who hears the answer to `question` on each date after the first, as a `Signal` does.
+def counted_score(signal: ic.Signal, values: Floats, survived: Floats) -> float:
+    """The Brier score of one who gets the signal's label for each column of `values` after the first.
 
-    She forecasts the share of survivors among the firms with the same answers. That flatters her, unless the firms far
-    outnumber the strings of answers.
+    It is the variance of the outcome among firms with the same labels. Each such group's mean is fitted to its own
+    outcomes, and so costs one degree of freedom.
     """
-    strings = np.zeros(len(values), dtype=int)
+    groups = np.zeros(len(values), dtype=int)
     for date in range(1, values.shape[1]):
-        strings = 2 * strings + question(values[:, : date + 1])
-    shares = np.bincount(strings, survived)[strings] / np.bincount(strings)[strings]
-    return float(np.mean((survived - shares) ** 2))
+        labels, kinds = pd.factorize(np.asarray(signal.news(values[:, : date + 1])))
+        groups = pd.factorize(groups * kinds.size + labels)[0]
+    shares = np.bincount(groups, survived) / np.bincount(groups)
+    if 10 * shares.size > len(values):
+        raise ValueError(f"{len(values):,} firms are too few to score {shares.size:,} different histories of labels")
+    return float(np.sum((survived - shares[groups]) ** 2) / (len(values) - shares.size))

@@ -1,85 +1,147 @@
 """The numbers and sights that lesson 10 promises, on the lesson's own tournament."""
 
+import re
+
 import numpy as np
 import pytest
-from infocredit_widgets import CompareWidget, ForecastGame
-from lesson_support import run_cells
+from lesson_support import figure, read, run_cells
 from scipy import stats
 
+import infocredit as ic
+from infocredit.course.tournament import FIRM, MATURITY, Tournament, counted_score, quarterly_firms
 
-@pytest.fixture(scope="module")
-def tournament():
-    return run_cells("10", "progress = ", "score_gaps = ")
+KEYS = ["manager", "c", "d", "delayed", "sign"]
 
 
 def interval(sample):
     return np.mean(sample) - 2 * stats.sem(sample), np.mean(sample) + 2 * stats.sem(sample)
 
 
-def test_the_manager_despairs_of_a_firm_that_survives(prose):
-    assert "CompareWidget(reports=1, lag=0.5, t=0.6, seed=208)" in prose("10")
-    widget = CompareWidget(reports=1, lag=0.5, t=0.6, seed=208)
-    manager, *others = (widget.belief(watcher).survival(3) for watcher in widget.watchers())
-    assert manager < 0.2
-    assert min(others) > 2 * manager
-    assert widget.scenario().default_time == np.inf
-    widget.close()
+def rating_score(*levels):
+    return counted_score(ic.Signal(lambda v: np.digitize(v[:, -1], levels), every=0.25), *quarterly_firms())
 
 
-def test_the_game_is_played_on_the_tournaments_firm(tournament):
-    game = ForecastGame(reports=1, lag=0.5, t=1.9)
-    assert repr(game.model).replace(".0", "") == repr(tournament["firm"]).replace(".0", "")
-    assert game["maturity"] == tournament["maturity"]
-    game.close()
+def test_the_game_and_the_laboratory_have_the_tournaments_firm():
+    for name in ("forecast-game", "compare"):
+        with figure("10", name) as widget:
+            assert repr(widget.model).replace(".0", "") == repr(FIRM).replace(".0", "")
+            assert (widget["maturity"], widget["reports"], widget["lag"]) == (MATURITY, 1, 0.5)
 
 
-def test_everybody_is_right_on_average_and_bin_by_bin(tournament, prose):
-    assert f"We simulate {tournament['firms']:,} independent firms" in prose("10")
-    assert "edges = [0, 0.4, 0.6, 0.8, 0.9, 0.95, 1]" in prose("10")
-    survived, covered = tournament["survived"], []
-    low, high = interval(survived)
-    for forecasts in tournament["said"].values():
-        assert low < forecasts.mean() < high
-        bins = np.digitize(forecasts, [0.4, 0.6, 0.8, 0.9, 0.95])
-        for members in (bins == index for index in range(6) if (bins == index).sum() >= 10):
-            covered.append(stats.binomtest(int(survived[members].sum()), int(members.sum()), forecasts[members].mean()))
-    assert sum(test.pvalue < 0.05 for test in covered) <= stats.binom.ppf(0.95, len(covered), 0.05)
+def test_the_game_shows_no_future_until_the_forecast_is_locked_in():
+    with figure("10", "forecast-game") as game:
+        for key in KEYS:
+            game.set(observer=key)
+            table = game.to_frame()
+            seen = [layer for layer in game.plots["path"].layers if not layer.name.startswith("Barrier's law")]
+            dates = np.concatenate([np.ravel(getattr(layer, name, [])) for layer in seen for name in ("x", "spells")])
+            assert dates.max() == pytest.approx(1.9)
+            assert set(table[table["panel"] == "survival"]["series"]) == {"Your guide", "Your forecast"}
+        game.submit()
+        assert game.to_frame().query("series == 'True value'")["x"].max() == MATURITY
 
 
-def test_the_manager_is_sharpest(tournament):
-    said = tournament["said"]
-    assert max(said, key=lambda name: said[name].var()) == "Manager"
-    assert said["Manager"].min() < 0.1
-    assert (said["Manager"] > 0.95).mean() > 0.5
-    assert said["D-investor"].min() > 0.7
+def test_all_are_calibrated_and_the_manager_is_sharpest():
+    with figure("10", "calibration") as widget:
+        sign, manager, reader = (widget.forecasts(widget["observer"]) for _ in widget.walk())
+        covered = []
+        for key in KEYS:
+            widget.set(observer=key)
+            bars = widget.plots["calibration"].layers[1]
+            covered += [low <= said <= high for said, (low, high) in zip(bars.x[:, 0], bars.y, strict=True)]
+        assert max(KEYS, key=lambda key: widget.forecasts(key).var()) == "manager"
+    assert covered.count(False) <= stats.binom.ppf(0.95, len(covered), 0.05)
+    assert sign.min() > 0.7 and reader.std() < sign.std() < manager.std()
+    assert manager.min() < 0.1 and manager.max() > 0.99 and (manager > 0.95).mean() > 0.5
 
 
-def test_paired_gaps_are_clear_and_obey_pythagoras(tournament):
-    fines = tournament["fines"]
-    assert interval(fines["Manager"])[1] > interval(fines["C-investor"])[0]
-    for name in tournament["rivals"]:
-        gaps, disagreements = tournament["score_gaps"][name], tournament["disagreements"][name]
-        assert interval(gaps)[0] > 0
-        assert interval(gaps)[0] < interval(disagreements)[1]
-        assert interval(disagreements)[0] < interval(gaps)[1]
-        assert stats.sem(gaps) > 2 * stats.sem(disagreements)
+def test_paired_gaps_are_clear_and_obey_pythagoras():
+    with figure("10", "pythagoras") as widget:
+        for key in KEYS[1:]:
+            gaps = widget.fines(key) - widget.fines("manager")
+            disagreements = (widget.forecasts(key) - widget.forecasts("manager")) ** 2
+            assert 0 < interval(gaps)[0] < disagreements.mean() < interval(gaps)[1]
+            assert stats.sem(gaps) > 2 * stats.sem(disagreements)
+        assert all(interval(widget.fines(key) - widget.fines("sign"))[0] > 0 for key in ("d", "delayed"))
+        widget.show_step(1)
+        scores = {key: widget.fines(key).mean() for key in KEYS}
+        assert interval(widget.fines("d") - widget.fines("delayed"))[1] < 0
+    assert abs(scores["d"] - scores["c"]) < 0.005 and max(scores, key=scores.get) == "delayed"
 
 
-def test_one_fresh_bit_goes_a_long_way(tournament):
-    fines = tournament["fines"]
-    assert interval(fines["D-investor"] - fines["Sign only"])[0] > 0
-    low, high = interval(fines["Sign only"] - fines["C-investor"])
-    assert low < 0 < high
+def test_the_printed_sides_of_the_theorem_agree():
+    found = run_cells("10", "gaps = ")
+    low, high = interval(found["gaps"])
+    assert low < np.mean((found["more"] - found["less"]) ** 2) < high
 
 
-def test_the_lead_changes_hands(tournament):
-    def gap(t):
-        survived, said = tournament["results"](t)
-        return interval((survived - said["D-investor"]) ** 2 - (survived - said["Delayed"]) ** 2)
+def test_the_lead_changes_hands():
+    with figure("10", "race") as widget:
+        leads = []
+        for _ in widget.walk():
+            leads.append(widget.behind_c_investor("d", widget["t"]) < widget.behind_c_investor("delayed", widget["t"]))
+            reader, _, delayed, _ = widget.plots["race"].layers
+        assert leads == [True, False, True]
+        assert (reader.y <= delayed.y + 1e-9).all()
+        assert max(widget.behind_c_investor("d", t) for t in (1, 2)) < 0.002
 
-    assert gap(1.1)[1] < 0 < gap(1.9)[0]
+
+def test_what_ratings_are_worth(prose):
+    _, survived = quarterly_firms()
+    reader = Tournament(100_000, steps_per_year=4).forecasts(ic.DInvestor(every=0.25), 1.75)
+    nothing, exact = survived.var(), np.mean((survived - reader) ** 2)
+    assert f"score is {nothing:.3f}, and with the exact values each quarter it is {exact:.3f}" in prose("10")
+    assert f"at 60 scores {rating_score(60):.3f}" in prose("10")
+    assert f"At 90 it scores {rating_score(90):.3f}" in prose("10")
+    assert (nothing - rating_score(90)) / (nothing - exact) == pytest.approx(0.7, abs=0.03)
+    assert exact < rating_score(90, 110) < rating_score(90) < min(rating_score(60), rating_score(130))
+    with figure("10", "rating") as widget:
+        for _ in widget.walk():
+            assert widget.sentence.endswith(f"{rating_score(*np.multiply(100, widget['thresholds'])):.4f}.")
+
+
+def test_a_counted_score_is_that_of_the_signals_beliefs():
+    signal = ic.Signal(lambda values: values[:, -1] < 90, every=1)
+    tournament = Tournament(100_000, seed=1, steps_per_year=1)
+    values, survived = tournament.values([0, 1], t=1), tournament.survived(t=1)
+    low, high = (FIRM.belief(signal, ic.Scenario([0, 1], [100, value]), 1).survival(3) for value in (80, 120))
+    expected = np.mean((survived - np.where(values[:, 1] < 90, low, high)) ** 2)
+    assert counted_score(signal, values, survived) == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_best_of_four_questions_wins_on_fresh_firms_too(prose):
+    (solution,) = (cell.source for cell in read("10").cells if cell.id == "best-solution")
+    found = {"np": np}
+    exec(re.search(r"```python(.*?)```", solution, re.DOTALL)[1], found)
+    scores = [found["best_question"]([question], *quarterly_firms())[1] for question in found["candidates"]]
+    assert "The four score {:.4f}, {:.4f}, {:.4f} and {:.4f}.".format(*scores) in prose("10")
+    fresh = quarterly_firms(400_000, 1)
+    assert np.argmin([counted_score(ic.Signal(question, every=0.25), *fresh) for question in found["candidates"]]) == 3
 
 
 @pytest.mark.parametrize(("stated", "words"), [(1.0, "so {:.2f} on average"), (0.8, "= {:.2f}$"), (0.7, "= {:.2f}$")])
-def test_expected_fines(stated, words, prose):
-    assert words.format(0.8 * (1 - stated) ** 2 + 0.2 * stated**2) in prose("10")
+def test_expected_absolute_fines(stated, words, prose):
+    assert words.format(0.8 * (1 - stated) + 0.2 * stated) in prose("10")
+
+
+def expected_score(weights, chances, announced):
+    return np.dot(weights, chances * (1 - announced) ** 2 + (1 - chances) * announced**2)
+
+
+def test_the_problem_of_three_grades(prose):
+    weights, chances = np.array([0.5, 0.3, 0.2]), np.array([0.95, 0.8, 0.4])
+
+    def score(*groups):
+        means = np.bincount(groups, weights * chances) / np.bincount(groups, weights)
+        return expected_score(weights, chances, means[list(groups)])
+
+    full, none, with_a, with_c = score(0, 1, 2), score(0, 0, 0), score(0, 0, 1), score(0, 1, 1)
+    for figure_in_text in (full, none, none - full, with_a, with_c):
+        assert f"{figure_in_text + 1e-12:.5f}$" in prose("10")
+    assert f"keeps {(none - with_a) / (none - full):.0%} of" in prose("10")
+
+
+def test_the_problem_of_the_wrong_model(prose):
+    chances = np.array([0.9, 0.7])
+    assert f"makes ${expected_score([0.5, 0.5], chances, np.array([1, 0.4])):.2f}$" in prose("10")
+    assert f"scores ${expected_score([0.5, 0.5], chances, 0.8):.2f}$" in prose("10")

@@ -1,8 +1,11 @@
 """Exercises of lesson 10, on scoring forecasts and ranking information."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from infocredit.course.exercise import Curve, Exercise, Numbers
+from infocredit.course.exercise import Answer, Curve, Exercise, Numbers
+from infocredit.course.tournament import quarterly_firms
 
 
 def _forecasts(seed: int, firms: int) -> tuple[Numbers, Numbers]:
@@ -33,6 +36,30 @@ def _determines(first: list[str], second: list[str]) -> bool:
 
 def _views(first: str, second: str) -> tuple[list[str], list[str]]:
     return list(first), list(second)
+
+
+def _below(level: float) -> Answer:
+    return lambda values: values[:, -1] < level
+
+
+def _fell(values: Numbers) -> object:
+    return values[:, -1] < values[:, -2]
+
+
+def _lowest_yet(values: Numbers) -> object:
+    return values[:, -1] <= values.min(axis=1)
+
+
+def _best_question(
+    questions: Sequence[Answer], values: Numbers, survived: Numbers, heard: slice = slice(1, None), pick: Answer = min
+) -> tuple[int, float]:
+    """The index and the score of the question that `pick` takes, if its answers are `heard` on these dates."""
+    scores = []
+    for question in questions:
+        strings = sum(2**date * question(values[:, : date + 1]) for date in range(values.shape[1])[heard])
+        firms, survivors = np.bincount(strings), np.bincount(strings, survived)
+        scores.append(float(np.sum(survivors * (firms - survivors) / np.maximum(firms, 1)) / len(survived)))
+    return scores.index(pick(scores)), pick(scores)
 
 
 _STATED = np.linspace(0, 1, 41)
@@ -120,5 +147,30 @@ EXERCISES = [
             ),
         },
         points=2,
+    ),
+    Exercise(
+        id="10.best_question",
+        reference=lambda questions, values, survived: _best_question(questions, values, survived),
+        cases=[
+            ([_below(60), _below(90), _fell, _lowest_yet], *quarterly_firms(4000, 1)),
+            ([_below(130), _below(85), _below(65)], *quarterly_firms(3000, 2)),
+        ],
+        hidden=[
+            ([_below(95), _below(50)], *quarterly_firms(2000, 3)),
+            ([_below(140), _below(60), _fell], *quarterly_firms(2500, 4)),
+        ],
+        mistakes={
+            "You grouped the firms by the last answer alone. She remembers all her answers.": (
+                lambda questions, values, survived: _best_question(questions, values, survived, slice(-1, None))
+            ),
+            "Today's answer is missing. The slice `values[:, :k]` stops one date short of column k.": (
+                lambda questions, values, survived: _best_question(questions, values, survived, slice(1, -1))
+            ),
+            "That is the worst question. A Brier score is a fine, so lower is better.": (
+                lambda questions, values, survived: _best_question(questions, values, survived, pick=max)
+            ),
+        },
+        points=3,
+        by_hand=True,
     ),
 ]

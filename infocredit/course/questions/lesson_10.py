@@ -4,65 +4,58 @@ from infocredit.course.questions import MultipleChoice, Right, Wrong
 
 QUESTIONS = [
     MultipleChoice(
-        "10.calibration",
-        "Among many firms, collect those to which the sign-only market gave about a 70% chance. It has never seen a "
-        "single price. What share of them survive?",
+        "10.both",
+        "Collect the firms to which the sign-only market gives 80% and the manager 40%. What share of them survive?",
         [
-            Wrong(
-                "Well under 70%: the market misses the hidden dangers.",
-                "It misses hidden strengths too, and its 70% is the average over both.",
-            ),
             Right(
-                "About 70%.",
-                "That is what conditional probability means. Knowing little makes a forecast vague, but it does not "
-                "make it biased.",
+                "40%",
+                "The manager can work out the market's forecast, so hearing it tells her nothing. The market is "
+                "right over all its 80% firms, but she can pick out the bad ones.",
             ),
+            Wrong("About 60%", "Averaging can help when each knows something that the other does not. She knows all."),
             Wrong(
-                "There is no telling: only the manager has the true probability.",
-                "Her forecast is conditional too, for she cannot see the future. Each is true to its own information.",
+                "The full 80%",
+                "That holds over all the firms that the market calls 80%. These were picked with knowledge that it "
+                "lacks.",
             ),
         ],
     ),
     MultipleChoice(
         "10.announce",
-        "You believe that a firm has an 80% chance, and you will be fined the square of your error. What should you "
-        "announce?",
+        "You believe that a firm has an 80% chance. You announce $q$, and will be fined $|Y - q|$. Which announcement "
+        "costs you least on average?",
         [
-            Wrong(
-                "100%, since survival is the likelier outcome.",
-                "You would pay 1 one time in five, so 0.20 on average. That would be the best policy if the fine "
-                "were $|Y - p|$.",
-            ),
-            Right(
-                "80%.",
-                r"You expect to pay $0.8 \times 0.2^2 + 0.2 \times 0.8^2 = 0.16$, and no other announcement costs "
-                "less.",
-            ),
-            Wrong(
-                "70%, to soften the blow of a default.",
-                r"Hedging costs too: $0.8 \times 0.3^2 + 0.2 \times 0.7^2 = 0.17$.",
-            ),
+            Wrong("70%", r"You expect to pay $0.8 \times 0.3 + 0.2 \times 0.7 = 0.38$."),
+            Wrong("80%", r"Honesty costs $0.8 \times 0.2 + 0.2 \times 0.8 = 0.32$, and a lie costs less."),
+            Right("100%", "You pay 1 one time in five, so 0.20 on average. This fine rewards exaggeration."),
         ],
     ),
     MultipleChoice(
         "10.reports_or_delay",
-        "The D-investor reads one report a year. The delayed investor sees the whole path, six months late. Who "
-        "scores better?",
+        "The D-investor reads one report a year. The delayed investor sees the whole path, six months late. For "
+        "forecasts made at the date 1.1, who scores better?",
         [
             Wrong(
-                "The delayed investor, who sees infinitely many more prices.",
-                "The number of observations is not the point. Just after a report, the D-investor has a fresher "
-                "price than any of them.",
-            ),
-            Wrong(
-                "The D-investor, whose news arrives without delay.",
-                "It arrives fresh and then goes stale. From six months on, the delayed investor has seen that "
-                "price, and later ones too.",
+                "The delayed investor",
+                "She has seen infinitely many more prices, but her chart ends at 0.6. The report of date 1 is fresher "
+                "than any of them.",
             ),
             Right(
-                "It depends on the date.",
-                "Neither filtration contains the other, so the theorem is silent, and the lead changes hands.",
+                "The D-investor",
+                "For this kind of firm, one fresh price is worth more than a whole old chart. That is a finding, and "
+                "no theorem: neither knows all that the other does.",
             ),
+            Wrong("They tie", "Both are calibrated, but one is sharper on this date."),
+        ],
+    ),
+    MultipleChoice(
+        "10.threshold",
+        "The assets start at 100, and the barrier is most likely near 60. Each quarter you may ask whether they are "
+        "below one fixed level. Which level gives you the best Brier score?",
+        [
+            Right("Near 90", "It splits the living firms into those with something to fear and those with little."),
+            Wrong("Near 60", "Few firms get that low and live, so you would hear the same answer about nearly all."),
+            Wrong("Near 130", "That picks out the safest firms, and leaves the shaky ones among the ordinary."),
         ],
     ),
 ]
