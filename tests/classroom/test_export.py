@@ -55,7 +55,7 @@ def test_a_page_has_stills_folded_answers_and_links(browser, tmp_path, capsys):
         text = view.root.inner_text()
         assert "a stub" in text and "a check" not in text and "So it is." not in text
         view.root.get_by_text("heads").click()
-        view.root.locator("summary").click()
+        view.root.locator(".ic-question summary").click()
         assert "So it is." in view.root.inner_text()
     widget.close()
 
