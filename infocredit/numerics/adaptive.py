@@ -20,7 +20,8 @@ def adaptive_integrals(integrands: Callable[[Indices, Floats], Floats], edges: F
 
     `integrands(rows, x)` takes a row of nodes for each panel and a column that says whose panel it is, and stacks the m
     functions' values. None may be negative. A panel is done when its error is below `tolerance` times the smallest of
-    the row's integrals, or times a millionth of the largest. No row depends on another.
+    the row's integrals. They are probabilities, and none counts as less than 1e-6, or than 1% of the largest. No row
+    depends on another.
     """
     count = edges.shape[0]
     rows = np.repeat(np.arange(count), edges.shape[1] - 1)
@@ -31,8 +32,8 @@ def adaptive_integrals(integrands: Callable[[Indices, Floats], Floats], edges: F
         values = integrands(rows[:, None], left[:, None] + width[:, None] * (_POINTS + 1) / 2)
         parts, errors = width * (values @ _MEANS), width * np.abs(values @ _TO_CHEBYSHEV[-2:].T).max(axis=(0, 2))
         so_far = totals + np.array([row_sums(rows, part, count) for part in parts])
-        size = np.maximum(so_far.min(axis=0), 1e-6 * so_far.max(axis=0))
-        rough = errors > tolerance * size[rows] + 1e-300
+        size = np.maximum(so_far.min(axis=0), 0.01 * so_far.max(axis=0) + 1e-6)
+        rough = errors > tolerance * size[rows]
         if not (halvings_left and rough.any()):
             break
         totals = totals + np.array([row_sums(rows[~rough], part[~rough], count) for part in parts])
