@@ -6,13 +6,16 @@ from functools import cache
 
 import numpy as np
 import pytest
-from lesson_support import read, run_cells
+from lesson_support import figure, read, run_cells
+from scipy import integrate, optimize, stats
 from widget_support import build
 
 import infocredit as ic
-from infocredit.market import PFIZER, RADIOSHACK, UNICREDIT
+from infocredit import brownian, market, pricing
+from infocredit.market import RADIOSHACK, UNICREDIT
 
-KINDS = ["full", "delayed", "hidden_barrier"]
+KINDS = ["full", "delayed", "hidden_barrier", "sudden"]
+LEHMAN = [market.LEHMAN_JULY_2007, market.LEHMAN_JUNE_2008, market.LEHMAN_SEPTEMBER_2008]
 best = cache(ic.fit)
 
 
@@ -20,35 +23,40 @@ def row(label, texts):
     return f"| {label} | {' | '.join(texts)} |"
 
 
-def test_the_tables(prose):
+def curves(widget):
+    (plot,) = widget.plots.values()
+    return {layer.name: layer.y for layer in plot.layers}
+
+
+def test_the_quotes(prose):
     assert row("Tenor (years)", (f"{tenor:g}" for tenor in UNICREDIT.tenors)) in prose("11")
     assert row("Spread (bp)", (f"{1e4 * spread:.0f}" for spread in UNICREDIT.spreads)) in prose("11")
-    for quotes, digits in [(UNICREDIT, 1), (PFIZER, 1), (RADIOSHACK, 0)]:
-        assert row(quotes.name, (f"{1e4 * best(quotes, kind).rmse:.{digits}f}" for kind in KINDS)) in prose("11")
-    assert best(UNICREDIT, "delayed").rmse / best(UNICREDIT, "full").rmse == pytest.approx(1 / 6, abs=0.01)
 
 
-def test_fitting_by_hand():
-    with build("FitWidget") as widget:
-        widget.set(distance=1.93)
-        first, *others = widget.result.spreads / UNICREDIT.spreads
-        assert first == pytest.approx(1, abs=0.1) and min(others[:4]) > 3
+@pytest.mark.slow
+def test_the_table_of_fits(prose):
+    for quotes in (UNICREDIT, market.PFIZER, RADIOSHACK, *LEHMAN):
+        errors = [f"{1e4 * best(quotes, kind).rmse:.{0 if quotes is RADIOSHACK else 1}f}" for kind in KINDS]
+        assert row(quotes.name, [*errors, f"{best(quotes, 'sudden').rate:.1%}"]) in prose("11")
+        assert float(errors[-1]) == min(map(float, errors))
 
-        widget.optimise()
-        full = widget.result
-        assert 4.5 < full.distance / np.sqrt(0.5) < 5 and full.spreads[0] < 0.5e-4
-        assert UNICREDIT.tenors[full.spreads > UNICREDIT.spreads].tolist() == [4, 5, 7, 10]
 
-        widget.set(kind="delayed")
-        np.testing.assert_allclose(widget.result.spreads, full.spreads, atol=1e-10)
-        widget.set(lag=1)
-        lift = widget.result.spreads - full.spreads
-        assert lift[0] > 3 * abs(lift[-1])
+def test_full_information_misses_the_short_end():
+    with figure("11", "short-end") as widget:
+        best_fit, near, humped = (widget.result for _ in widget.walk())
+    assert round(best_fit.rmse * 1e4, 1) == 34.1 and best_fit.spreads[0] < 1e-4
+    assert 4.5 < best_fit.distance / np.sqrt(0.5) < 5
+    first, *others = near.spreads / UNICREDIT.spreads
+    assert first == pytest.approx(1, abs=0.1) and min(others) > 1.7
+    assert humped.spreads[-1] < UNICREDIT.spreads[-1] * 1.1 and humped.spreads.max() > 2 * humped.spreads[-1]
 
 
 def test_the_bootstrap(prose):
-    hazards = ic.bootstrap(UNICREDIT).hazards
-    assert hazards[0] == pytest.approx(0.01, abs=0.001) and hazards[4:] == pytest.approx(0.04, abs=0.005)
+    with figure("11", "bootstrap") as widget:
+        usual, generous = (curves(widget) for _ in widget.walk())
+    assert usual["Bootstrap"][0] == pytest.approx(0.01, abs=0.001) and usual["Full information"][0] < 1e-6
+    assert usual["Bootstrap"][4:] == pytest.approx(0.04, abs=0.005)
+    assert (generous["Bootstrap"] > usual["Bootstrap"]).all()
     default = {recovery: f"{1 - ic.bootstrap(UNICREDIT, recovery).survival(5):.0%}" for recovery in (0.2, 0.4, 0.6)}
     assert f"probability of {default[0.4]}" in prose("11")
     assert f"{default[0.2]} at $R = 0.2$ and {default[0.6]} at $R = 0.6$" in prose("11")
@@ -59,10 +67,69 @@ def test_the_bootstrap(prose):
     assert accrued / (accrued + alive[1:].sum() / 4) > 0.1
 
 
+def test_the_stories_part_only_below_the_quotes(prose):
+    with figure("11", "rivals") as widget:
+        assert widget.sentence.endswith("34.1 bp, delayed 5.7 bp, hidden barrier 4.9 bp, sudden default 4.3 bp.")
+        delayed, hidden, sudden = map(widget.best, KINDS[1:])
+        assert [len(curves(widget)) for _ in widget.walk()] == [5, 4, 3, 4]
+    assert np.ptp([delayed.spreads, hidden.spreads, sudden.spreads], axis=0).max() < 15e-4
+    levels = f"at {1e4 * delayed.cds_spread(0):.0f} bp and the rival's at {1e4 * sudden.cds_spread(0):.0f} bp"
+    assert levels in prose("11") and hidden.cds_spread(0) == np.inf
+    assert f"lag of {delayed.lag:.1f} years" in prose("11")
+
+
+def test_a_past_low_spoils_the_hidden_barrier(prose):
+    def errors(point):
+        distance, drift, dispersion = point
+        gaps = 1 + (np.arange(400) + 0.5) / 20
+        weights = stats.norm.pdf(gaps, distance, dispersion)
+
+        def survival(tenors):
+            return brownian.survival(tenors[:, None], gaps, drift, 1.0) @ weights / weights.sum()
+
+        return 1e4 * (pricing.cds_spread(survival, UNICREDIT.tenors, UNICREDIT.zero_rate, 0.4) - UNICREDIT.spreads)
+
+    found = optimize.least_squares(errors, [4.7, -0.14, 1.6], ftol=1e-5)
+    assert f"would be {np.sqrt(np.mean(found.fun**2)):.1f} bp" in prose("11")
+
+
 def test_formula_package_and_simulation_agree():
     cells = run_cells("11", "by_hand = ", "simulated = ")
     assert cells["by_hand"] == pytest.approx(cells["delayed"].cds_spread(5), abs=0.05e-4)
     assert abs(cells["simulated"] - cells["by_hand"]) < 3 * cells["error"]
+
+
+def test_radioshack_needs_no_surprise():
+    assert best(RADIOSHACK, "full").distance == pytest.approx(0.6, abs=0.01)
+    assert best(RADIOSHACK, "delayed").lag < 0.005 and best(RADIOSHACK, "sudden").rate < 1e-4
+
+
+def test_lehmans_constant_is_not_constant():
+    with figure("11", "lehman") as widget:
+        september, june, july = (widget.result for _ in widget.walk())
+    assert [july.quotes, june.quotes, september.quotes] == LEHMAN
+    assert (np.diff([september.quotes.spreads, june.quotes.spreads]) < 0).all()
+    assert september.rate / july.rate == pytest.approx(20, abs=0.5)
+
+
+def test_predicting_the_short_end(prose):
+    longer = ic.Quotes(UNICREDIT.tenors[2:], UNICREDIT.spreads[2:], UNICREDIT.rates[2:])
+    full, delayed, hidden, sudden = (round(1e4 * ic.fit(longer, kind).cds_spread(0.5)) for kind in KINDS)
+    assert (
+        f"says {full} bp, the delayed market {delayed}, the hidden barrier {hidden} and sudden default {sudden}."
+        in prose("11")
+    )
+
+
+def test_the_short_spread_moves_in_each_storys_own_way():
+    with figure("11", "history") as widget:
+        spreads = curves(widget)
+        assert [len(curves(widget)) for _ in widget.walk()] == [4, 2, 2, 2]
+    np.testing.assert_allclose(spreads["Sudden default"], 0.6 * 0.0118, rtol=1e-3)
+    stale = spreads["Old report"]
+    assert stale[0] == pytest.approx(spreads["Delayed"][0]) and (np.diff(stale[:52]) > 0).all() and stale[52] < 1e-6
+    assert (np.diff(spreads["Delayed"]) > 0).mean() == pytest.approx(0.5, abs=0.1)
+    assert spreads["Hidden barrier"].max() > 0.02 and np.median(spreads["Hidden barrier"]) < 1e-4
 
 
 def test_the_volatility_moves_the_barrier_and_no_curve(prose):
@@ -75,25 +142,26 @@ def test_the_volatility_moves_the_barrier_and_no_curve(prose):
         np.testing.assert_allclose(widget.to_frame()["y"], before, atol=1e-9)
 
 
-def test_radioshack_hides_nothing():
-    assert best(RADIOSHACK, "full").distance == pytest.approx(0.6, abs=0.01)
-    assert best(RADIOSHACK, "delayed").lag < 0.005 and best(RADIOSHACK, "hidden_barrier").dispersion < 0.005
-
-
-def test_predicting_the_short_end(prose):
-    longer = ic.Quotes(UNICREDIT.tenors[2:], UNICREDIT.spreads[2:], UNICREDIT.rates[2:])
-    full, delayed, hidden = (round(1e4 * ic.fit(longer, kind).cds_spread(0.5)) for kind in KINDS)
-    assert f"says {full} bp, the delayed market {delayed} and the hidden barrier {hidden}." in prose("11")
-
-
-def test_two_stories_part_below_the_quotes(prose):
-    delayed, hidden = best(UNICREDIT, "delayed"), best(UNICREDIT, "hidden_barrier")
-    np.testing.assert_allclose(delayed.spreads, hidden.spreads, atol=3.5e-4)
-    assert f"levels off at {1e4 * delayed.cds_spread(0):.0f} bp" in prose("11")
-    assert f"lag of {delayed.lag:.1f} years" in prose("11")
-    assert hidden.cds_spread(0) == np.inf
-
-
 def test_the_sample_file_is_read():
     sample = re.search(r"```text\n(.*?)```", "".join(cell.source for cell in read("11").cells), re.DOTALL)[1]
     assert ic.read_quotes(io.StringIO(sample)).spreads.tolist() == [0.0045, 0.0052, 0.008, 0.011, 0.014]
+
+
+def test_the_problems(prose):
+    def legs(second):
+        def survival(v):
+            return np.exp(-0.02 * min(v, 1) - second * max(v - 1, 0))
+
+        return 0.6 * (1 - survival(2)), integrate.quad(survival, 0, 2, points=[1])[0]
+
+    (protection, annuity), least = legs(0.04), np.divide(*legs(0))
+    for number in (
+        f"{np.exp(-0.02):.4f}",
+        f"{protection:.5f}",
+        f"{annuity:.4f}",
+        f"is {1e4 * protection / annuity:.0f} bp",
+        f"or {1e4 * least:.0f} bp",
+    ):
+        assert number in prose("11")
+    surprise = integrate.quad(lambda v: 0.02 * np.exp(-0.02 * v) * stats.levy(scale=16).sf(v), 0, np.inf)[0]
+    assert f"probability {surprise:.3f}" in prose("11")

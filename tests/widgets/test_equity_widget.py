@@ -77,7 +77,7 @@ def test_the_cursor_recomputes_nothing_and_a_figure_only_what_it_shows(widget, m
         assert list(figure.controls) == ["t"]
     monkeypatch.setattr(ic, "estimate_assets", None)
     widget.controls["t"].value = 2013.5
-    assert widget.error == "" and widget.sentence.startswith("On 28 June 2013 the share closed at 3.16.")
+    assert widget.error == "" and widget.sentence.startswith("The latest close, on 28 June 2013, was 3.16.")
 
 
 def test_an_upload_with_the_shares_and_the_debt_typed_in(widget):
@@ -87,7 +87,7 @@ def test_an_upload_with_the_shares_and_the_debt_typed_in(widget):
     widget.controls["column"].value = "<b>Acme</b>"
     widget.controls["day_first"].value = True
     widget.controls["shares"].value, widget.controls["debt"].value = 5, 80
-    assert widget.error == "" and widget.sentence.startswith("On 1 December 2021 the share closed at 40.")
+    assert widget.error == "" and widget.sentence.startswith("The latest close, on 1 December 2021, was 40.00.")
     assert widget.assets()[-1] == pytest.approx(200 + 80 * np.exp(-0.002))
     assert widget.controls["t"].min == pytest.approx(2021.01) and "Chapter 11" not in widget.to_csv()
     assert "Acme" not in widget.to_csv() + widget.to_code() + widget.to_link()
@@ -122,6 +122,6 @@ def test_an_upload_in_chromium(in_voila, browser):
     expect(view.root.locator(".ic-account")).to_contain_text("<b>Acme</b> in mine.csv: Read 12 prices")
     view.root.get_by_label("Debt (millions)").fill("4000")
     view.root.get_by_label("Debt (millions)").blur()
-    expect(view.root.locator(".ic-sentence")).to_contain_text("On 1 December 2021 the share closed at 40. With σ")
+    expect(view.root.locator(".ic-sentence")).to_contain_text("on 1 December 2021, was 40.00. With σ")
     expect(view.root.locator(".ic-sentence")).to_contain_text("200% of the debt")
     assert view.errors() == []

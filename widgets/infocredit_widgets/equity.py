@@ -8,34 +8,27 @@ import ipywidgets as ipw
 import numpy as np
 
 import infocredit as ic
-from infocredit.market import RADIOSHACK, RADIOSHACK_FILINGS, Prices, replay
-from infocredit.market.estimation import implied_assets, measured_volatility
-from infocredit.market.prices import years_since_first
+from infocredit.market import RADIOSHACK, Prices
 
-from .base import Axis, Choice, Dashboard, Layer, Line, Plot, Points, Rules, Slider, Stored, Switch, computed, percent
+from .base import Axis, Choice, Layer, Line, Plot, Points, Rules, Slider, Stored, Switch, percent
+from .parts.equity_replay import (
+    BOOK_ASSETS,
+    FILED,
+    FILING_DAYS,
+    MOST_POINTS,
+    OBSERVERS,
+    EquityReplay,
+    is_radioshack,
+    thinned,
+)
 from .parts.equity_settings import BALANCE_SHEETS, PRICES, Amount, YearSlider, calendar_years, prices_in, span_of
 from .parts.uploads import PriceUpload
 from .styles import BARRIER, DEFAULT, GUIDE, HIDDEN, PATH, style_of
 
-MOST_POINTS, MOST_FORECASTS = 600, 120  # drawn of a long series; the estimate and the running minimum use every date
-FILING_DAYS = 40  # after a quarter's end, for a firm whose filings we do not have
 CDS_DAY, CHAPTER_11 = "2014-05-27", "2015-02-05"
-PERIOD_ENDS, FILED, LIABILITIES, BOOK_ASSETS = (np.array(each) for each in zip(*RADIOSHACK_FILINGS, strict=True))
-
-# By name in the legend: the observer's class, for its style, and how a sentence speaks of her.
-OBSERVERS = {
-    "Follows the market": (ic.CInvestor, "one who follows the market"),
-    "Reads the filings": (ic.DInvestor, "one who reads the filings"),
-    "Delayed": (ic.Delayed, "the delayed investor"),
-    "Sign only": (ic.SignOnly, "one who sees only the sign"),
-}
 
 
-def _is_radioshack(widget: Any) -> bool:
-    return bool(widget["firm"] == "radioshack")
-
-
-class EquityWidget(Dashboard):
+class EquityWidget(EquityReplay):
     """Recover a firm's assets from its share price, and replay them through four observers with a hidden barrier.
 
     The laboratory has the panels ``price``, ``assets``, ``default`` and ``barrier``. A small figure may also show
@@ -84,10 +77,10 @@ class EquityWidget(Dashboard):
             place="more",
         ),
         Slider(
-            "guess", "Guess σ", 0.02, 0.6, 0.002, 0.3, format=".1%", place="more", when=lambda w: w["method"] == "guess"
+            "guess", "Guess σ", 0.02, 0.6, 0.001, 0.3, format=".1%", place="more", when=lambda w: w["method"] == "guess"
         ),
         YearSlider("sample", "Estimate up to", 0, 0, 0.01, 9999, place="more", format=".2f"),
-        Switch("stepping", "Debt steps with each filing", place="more", when=_is_radioshack),
+        Switch("stepping", "Debt steps with each filing", place="more", when=is_radioshack),
         Slider("sharpe", "Premium / σ", 0, 0.6, 0.05, 0.25, place="more", when=lambda w: w["drift"] == "premium"),
         Slider("lag", "Delay (years)", 0.1, 1, 0.05, 0.5, place="more"),
         Slider("rate", "Rate r", 0, 0.08, 0.001, 0.002, format=".1%", place="more"),
@@ -111,78 +104,6 @@ class EquityWidget(Dashboard):
     def prices(self, prices: Prices) -> None:
         self.set(**_settings_for(prices))
 
-    @property
-    def model(self) -> ic.RandomBarrier:
-        return self._firm()
-
-    # The numbers
-
-    @computed
-    def debts(self) -> Any:
-        """The debt on each date: as typed, or in proportion to the liabilities last filed."""
-        dates = self.prices.dates
-        if not (self["stepping"] and _is_radioshack(self)):
-            return np.full(dates.size, self["debt"])
-        return (
-            self["debt"] / LIABILITIES[0] * LIABILITIES[np.searchsorted(FILED.astype(dates.dtype), dates, "right") - 1]
-        )
-
-    @computed
-    def estimate(self) -> Any:
-        """The ``AssetEstimate`` from the dates of the sample."""
-        count, prices = self._sample_size(), self.prices
-        method = "likelihood" if self["method"] == "likelihood" else "iterative"
-        equity = self["shares"] * prices.closes[:count]
-        return ic.estimate_assets(equity, self.debts()[:count], prices.dates[:count], self["rate"], method=method)
-
-    def volatility(self) -> float:
-        """The assets' σ in use."""
-        return self["guess"] if self["method"] == "guess" else self.estimate().volatility
-
-    def drift(self) -> float:
-        """The assets' μ in use."""
-        if self["drift"] == "estimated":
-            return self.estimate().drift
-        return self["rate"] + (self["sharpe"] * self.volatility() if self["drift"] == "premium" else 0.0)
-
-    @computed
-    def assets(self) -> Any:
-        """The assets on each date, in millions."""
-        return implied_assets(self["shares"] * self.prices.closes, self.debts(), self.volatility(), self["rate"])
-
-    @computed
-    def scenario(self) -> ic.Scenario:
-        """The assets in years from the first date. Where the debt steps, they are scaled back to the first debt."""
-        return ic.Scenario(years_since_first("dates", self.prices.dates), self.assets() * self["debt"] / self.debts())
-
-    def observer(self, name: str) -> Any:
-        """The observer who has this name in the legend."""
-        kind, dates = OBSERVERS[name][0], self.prices.dates
-        if kind is not ic.DInvestor:
-            return ic.Delayed(self["lag"]) if kind is ic.Delayed else kind()
-        if _is_radioshack(self):
-            return replay.report_reader(dates, PERIOD_ENDS, FILED)
-        return replay.report_reader(dates, replay.quarter_ends(dates), replay.quarter_ends(dates) + FILING_DAYS)
-
-    @computed
-    def forecast(self, name: str) -> tuple[Any, Any]:
-        """Calendar years, and on each the chance of default within a year for an observer, or for "Merton"."""
-        scenario = self.scenario()
-        times = scenario.times[_thinned(scenario.times.size, MOST_FORECASTS)]
-        if name == "Merton":
-            chances = replay.merton_default(scenario.value_at(times), self["debt"], self.drift(), self.volatility())
-        else:
-            times = np.union1d(times, self.observer(name).news_dates(scenario.horizon))
-            chances = replay.default_within_a_year(self.model, self.observer(name), scenario, times)
-        return self._years()[0] + times, chances
-
-    def forecast_today(self, name: str) -> float:
-        """The latest of those chances by the cursor's date."""
-        years, chances = self.forecast(name)
-        return float(chances[self._latest(years)])
-
-    # The panels
-
     def panel_makers(self) -> dict[str, Callable[[], Plot]]:
         return {
             "price": self.price_plot,
@@ -205,13 +126,15 @@ class EquityWidget(Dashboard):
         """What it implies, beside the debt."""
         debt = self._series("Debt", self.debts(), "debts", style=BARRIER, step=True)
         layers: list[Layer] = [debt, self._series("Assets", self.assets(), "assets")]
-        if _is_radioshack(self):
+        if is_radioshack(self):
             layers.append(
                 Points("Book assets, as filed", calendar_years(FILED[1:]), BOOK_ASSETS[1:], HIDDEN, marker="square")
             )
         peeks = self["method"] != "guess" and self._years()[self._sample_size() - 1] > self["t"]
         note = "σ is estimated from later prices too." if peeks else ""
-        return self._time_plot("The assets that it implies", Axis("Value", "millions"), layers, note)
+        # Beside the price alone, both axes start at 0, so that the two falls can be compared.
+        low = 0 if self.shows_panel("price") and not self.in_laboratory else None
+        return self._time_plot("The implied assets", Axis("Value", "millions", low), layers, note)
 
     def default_plot(self) -> Plot:
         """Who saw it coming."""
@@ -225,11 +148,11 @@ class EquityWidget(Dashboard):
                 else f"replay.default_within_a_year(model, {self.observer(name)!r}, scenario, {times})"
             )
             layers.append(Line(name, years, chances, style, step=True, code=code))
-        if _is_radioshack(self) and self.shows_curve("CDS market"):
+        if is_radioshack(self) and self.shows_curve("CDS market"):
             layers.append(
                 Points("CDS market", calendar_years(CDS_DAY), _cds_default(1.0), PATH, marker="diamond", size=80)
             )
-        return self._time_plot("Default within a year", Axis("Probability", "%", low=0), layers)
+        return self._time_plot("Default within a year", Axis("Probability", "%", low=0), layers, room=0.41)
 
     def barrier_plot(self) -> Plot:
         """Where one who follows the market puts the barrier."""
@@ -248,20 +171,20 @@ class EquityWidget(Dashboard):
         guesses, measured = self._iteration_map()
         sigma = self.volatility()
         layers = [
-            Line("Equal to the guess", [0, 0.3], [0, 0.3], GUIDE),
+            Line("Equal to the guess", [0, 0.4], [0, 0.4], GUIDE),
             Line("Measured", guesses, measured, style_of(ic.Manager)),
             Points("This guess", sigma, self.measured_volatility(), PATH, size=70),
         ]
         return Plot(
             "What each guess gives back",
             Axis("Guess σ", "%", 0, 0.6),
-            Axis("Volatility of the path", "%", 0, 0.3),
+            Axis("Volatility of the path", "%", 0, 0.4),
             layers,
         )
 
     def market_plot(self) -> Plot:
         """The observers on the last date before RadioShack's CDS quotes, beside those."""
-        if not _is_radioshack(self):
+        if not is_radioshack(self):
             raise ValueError("The CDS quotes are RadioShack's, so this panel is for that firm only.")
         t, horizons = float(self.scenario().times[self._years() <= calendar_years(CDS_DAY)][-1]), np.linspace(0, 5, 31)
         layers = [Line("CDS market", horizons, _cds_default(horizons), PATH.but(width=2.2))]
@@ -275,15 +198,11 @@ class EquityWidget(Dashboard):
             layers,
         )
 
-    def measured_volatility(self) -> float:
-        """The volatility of the assets' path, over the sample."""
-        count = self._sample_size()
-        return measured_volatility(self.assets()[:count], self.scenario().times[:count])
-
     def describe(self) -> str:
         today = self._latest(self._years())
         day, share = self.prices.dates[today].item(), self.assets()[today] / self.debts()[today]
-        sentences = [f"On {day.day} {day:%B %Y} the share closed at {self.prices.closes[today]:,.6g}."]
+        close = self.prices.closes[today]
+        sentences = [f"The latest close, on {day.day} {day:%B %Y}, was {close:,.{2 if close >= 0.1 else 4}f}."]
         if self.shows_panel("assets", "barrier", "default", "iteration"):
             sentences.append(f"With σ = {self.volatility():.1%}, the assets were {share:.0%} of the debt.")
         if self.shows_panel("default"):
@@ -315,7 +234,7 @@ class EquityWidget(Dashboard):
     def after_draw(self) -> None:
         if self.in_laboratory:
             prices, own = self.prices, self["firm"] == "own"
-            shown = _thinned(len(prices), 12)
+            shown = thinned(len(prices), 12)
             rows = {
                 "Date": prices.dates[shown].astype(str).tolist(),
                 "Close": [f"{x:.6g}" for x in prices.closes[shown]],
@@ -343,28 +262,6 @@ class EquityWidget(Dashboard):
         self.upload = PriceUpload(self._kit, partial(setattr, self, "prices"), self.attempt)
         return super()._control_makers() | self.upload.makers()
 
-    @computed
-    def _firm(self) -> ic.RandomBarrier:
-        start = float(self.scenario().values[0])
-        return replay.hidden_barrier_firm(start, self.drift(), self.volatility(), self["debt"], self["barrier"])
-
-    @computed
-    def _years(self) -> Any:
-        return calendar_years(self.prices.dates)
-
-    @computed
-    def _iteration_map(self) -> tuple[Any, list[float]]:
-        count, guesses = self._sample_size(), np.linspace(0.02, 0.6, 30)
-        equity, times = self["shares"] * self.prices.closes[:count], self._years()[:count]
-        paths = (implied_assets(equity, self.debts()[:count], guess, self["rate"]) for guess in guesses)
-        return guesses, [measured_volatility(path, times) for path in paths]
-
-    def _sample_size(self) -> int:
-        return max(int(np.searchsorted(self._years(), self["sample"], side="right")), 3)
-
-    def _latest(self, years: Any) -> int:
-        return max(int(np.searchsorted(years, self["t"], side="right")) - 1, 0)
-
     def _forecasters(self) -> list[str]:
         return [name for name in ("Merton", *OBSERVERS) if self.shows_curve(name)]
 
@@ -372,13 +269,14 @@ class EquityWidget(Dashboard):
         return HIDDEN if name == "Merton" else style_of(OBSERVERS[name][0])
 
     def _series(self, name: str, values: Any, variable: str, **looks: Any) -> Line:
-        drawn = _thinned(len(values), MOST_POINTS)
+        drawn = thinned(len(values), MOST_POINTS)
         return Line(name, self._years()[drawn], values[drawn], code=f"{variable}[drawn]", **looks)
 
-    def _time_plot(self, title: str, y: Axis, layers: list[Layer], note: str = "") -> Plot:
+    def _time_plot(self, title: str, y: Axis, layers: list[Layer], note: str = "", room: float = 0.04) -> Plot:
+        """``room`` is left on the right, as a share of the dates: enough of it keeps the curves' names off them."""
         first, last = self._years()[0], span_of(self.prices)[1]
-        ending = [Rules("Chapter 11", calendar_years(CHAPTER_11), DEFAULT)] if _is_radioshack(self) else []
-        x = Axis("Year", low=first, high=last + 0.04 * (last - first))
+        ending = [Rules("Chapter 11", calendar_years(CHAPTER_11), DEFAULT)] if is_radioshack(self) else []
+        x = Axis("Year", low=first, high=last + room * (last - first))
         return Plot(title, x, y, [*layers, *ending], cursor=self["t"], note=note)
 
     def _volatility_code(self) -> str:
@@ -386,10 +284,6 @@ class EquityWidget(Dashboard):
             return f"volatility = {self['guess']!r}"
         sample = ", ".join(f"{name}[:{self._sample_size()}]" for name in ("equity", "debts", "dates"))
         return f"volatility = estimate_assets({sample}, rate, method={self['method']!r}).volatility"
-
-
-def _thinned(size: int, most: int) -> Any:
-    return np.unique(np.linspace(0, size - 1, most).round().astype(int))
 
 
 _cds_curve = cache(partial(ic.bootstrap, RADIOSHACK))

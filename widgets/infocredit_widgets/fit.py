@@ -50,7 +50,7 @@ STYLES = {
     "full": style_of("Manager"),
     "delayed": style_of("Delayed"),
     "hidden_barrier": style_of("CInvestor"),
-    "sudden": EXTRA_STYLES[1].but(dash="short"),
+    "sudden": EXTRA_STYLES[1],
 }
 HISTORY_YEARS, WEEKS = 4, 52
 
@@ -101,7 +101,7 @@ class FitWidget(Dashboard):
             when=lambda w: w["kind"] == "hidden_barrier",
             help="Deviation of the log barrier, over the volatility",
         ),
-        Slider("rate", "Sudden rate κ", 0, 0.08, 0.0005, 0, format=".2%", when=lambda w: w["kind"] == "sudden"),
+        Slider("rate", "Sudden rate κ", 0, 0.08, 0.0001, 0, format=".2%", when=lambda w: w["kind"] == "sudden"),
         Slider("recovery", "Recovery R", 0, 0.9, 0.05, 0.4, format=".0%", place="more"),
         Slider("volatility", "Volatility σ", 0.05, 0.8, 0.01, 0.25, format=".0%", place="more"),
         Integer("seed", "Path of the assets", 0, 30, 0, place="more", when=lambda w: not w.in_laboratory),

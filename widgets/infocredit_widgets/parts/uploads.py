@@ -40,7 +40,7 @@ class Upload:
         self._answers: dict[str, Any] = {}
 
     def makers(self) -> dict[str, Callable[[], ipw.Widget]]:
-        """By control's name. The base puts the one called "extra" in a row of its own, below the plots."""
+        """By control's name. The base puts the one called "extra" in a row of its own."""
         menus = {name: partial(lambda name: self._menus[name], name) for name in self.questions}
         return {"upload": lambda: self._button, **menus, "extra": lambda: self._details}
 
