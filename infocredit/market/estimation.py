@@ -35,7 +35,7 @@ class AssetEstimate:
     Examples
     --------
     >>> ic.estimate_assets([20, 24, 19, 22], debt=80, times=[0, 0.25, 0.5, 0.75])
-    <AssetEstimate from 4 dates: drift 0.0..., volatility 0.08...>
+    <AssetEstimate from 4 dates: drift 0.0296, volatility 0.0795>
     """
 
     drift: float

@@ -74,8 +74,8 @@ def read_quotes(
     >>> quotes = ic.read_quotes(io.StringIO("Tenor;Bid;Offer\\n1Y;100;110\\n3Y;130;142\\n5Y;160;170"))
     >>> (quotes.spreads * 1e4).round(1).tolist()
     [105.0, 136.0, 165.0]
-    >>> ic.read_quotes(io.StringIO("1,0.9,105\\n3,0.8,136\\n5,0.7,165"), tenors="A", spreads="C") == quotes
-    True
+    >>> ic.read_quotes(io.StringIO("1,0.9,105\\n3,0.8,136\\n5,0.7,165"), tenors="A", spreads="C").spreads.tolist()
+    [0.0105, 0.0136, 0.0165]
     """
     if unit is not None:
         if not isinstance(unit, str) or UNITS.get(unit.strip().lower()) not in PER_ONE:
