@@ -192,7 +192,8 @@ def _spell_table(side: int, depths: Floats, t: float) -> CubicSpline:
     roots = np.linspace(1e-6, max(t, 0.01) ** 0.5, 48)[:, None, None]
     reach = np.minimum(6.5 * roots, depths[:, None] if side < 0 else np.inf)
     z, depth, age = np.broadcast_arrays(side * reach * _NODES, depths[:, None], roots**2)
-    weights = np.exp(log_position_density(z, depth, age, _NU)) * reach * _WEIGHTS / age
+    density = np.exp(log_position_density(z.ravel(), depth.ravel(), age.ravel(), _NU)).reshape(z.shape)
+    weights = density * reach * _WEIGHTS / age
     return CubicSpline(
         roots.ravel(), np.stack([weights, weights * _stays_above(MATURITY - t, z + depth)], axis=1).sum(axis=-1)
     )
