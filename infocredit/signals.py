@@ -17,7 +17,7 @@ from infocredit.scenario import Scenario
 MAX_SIGNAL_DATES = 1_000
 #: Particles × dates: 400 MB of histories.
 MAX_REMEMBERED = 50_000_000
-_PARTICLES = 8_192
+_PARTICLES = 4_096
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,8 +38,8 @@ class Signal(Observer):
     every
         The years between them, in place of `dates`.
     particles
-        How many histories her beliefs are computed from. Where the standard error passes 0.2/√particles, as with labels
-        that remember many dates, up to 16 times as many are used.
+        How many histories her beliefs are computed from. Where the standard error would pass 0.17/√particles, as
+        with labels that remember many dates, up to 16 times as many are used.
     seed
         Of those histories.
 

@@ -26,10 +26,6 @@ _MOST_ROUNDS = 10
 _FEWEST = 100  # effective particles, below which a standard error means little
 
 
-class UnsharedLabel(ValueError):
-    """Almost no particle gets the real label."""
-
-
 @dataclass(frozen=True)
 class Told:
     """The `labels` that a signal gave on its `dates`. Equal `digests` mean that a filter would do the same."""
@@ -92,10 +88,8 @@ class Candidates(NamedTuple):
 
     levels: Floats
     weights: Floats
-
-    @property
-    def chance(self) -> float:
-        return float(self.weights.sum()) / ISLANDS
+    #: The weights for the label alone, before survival counts.
+    label_weights: Floats
 
 
 class Particles:
@@ -141,23 +135,24 @@ class Particles:
         With `floors`, which `rise` by the next date, a candidate is weighted by its chance of having stayed above.
         """
         own = Proposal(self.motion.drift * self.span, 1.0, math.sqrt(self.span))
-        proposals, levels, fits = [own], [], []
+        proposals, levels, fits, stays = [own], [], [], []
         while True:
             levels.append(self._draw(proposals[-1]))
             self._values[self._rows, self.dates_done + 1] = self.motion.value(levels[-1])
-            fit = self.told.fits(self._values[:, : self.dates_done + 2])[self._rows]
+            fits.append(self.told.fits(self._values[:, : self.dates_done + 2])[self._rows])
+            drawn = np.hstack(levels)
+            label_weights = self._weights(drawn, np.hstack(fits), proposals)
             if floors is not None:
-                fit = fit * brownian.bridge_survival(self.levels - floors, levels[-1] - floors - rise, self.span)
-            fits.append(fit)
-            candidates = self._weighted(np.hstack(levels), np.hstack(fits), proposals)
-            weights = candidates.weights / max(candidates.weights.max(), 1e-300)
-            effective = weights.sum() ** 2 / max(np.square(weights).sum(), 1.0)
-            if effective >= 0.3 * self.levels.size or len(proposals) == _MOST_ROUNDS:
+                stays.append(brownian.bridge_survival(self.levels - floors, levels[-1] - floors - rise, self.span))
+            candidates = Candidates(drawn, label_weights * np.hstack(stays) if stays else label_weights, label_weights)
+            weights = candidates.weights
+            effective = effective_size(weights)
+            if effective >= (0.3 if len(proposals) < 4 else 0.08) * self.levels.size or len(proposals) == _MOST_ROUNDS:
                 break
             common = effective >= 0.1 * weights.size and len(set(proposals)) == 1
             proposals.append(own if common else self._steered(candidates, own, len(proposals)))
         if effective < _FEWEST or not weights.any(axis=1).all():
-            raise UnsharedLabel(
+            raise ValueError(
                 f"almost no world shares the Signal's label {_shown(self.told.labels[self.dates_done][0])} of the date "
                 f"{self.date + self.span:g}: {np.count_nonzero(weights):,} of the {weights.size:,} tried. Either the "
                 "labels are continuous or too fine, so group them, or this firm could hardly have had this history"
@@ -191,16 +186,16 @@ class Particles:
     def _draw(self, proposal: Proposal) -> Floats:
         return proposal.shift + proposal.slope * self.levels + proposal.deviation * ndtri(self.uniforms(0))
 
-    def _weighted(self, levels: Floats, fits: Floats, proposals: list[Proposal]) -> Candidates:
+    def _weights(self, levels: Floats, fits: Flags, proposals: list[Proposal]) -> Floats:
         """Importance weights against the mixture of the rounds' proposals. The first is the motion's own law."""
         if len(set(proposals)) == 1:
-            return Candidates(levels, fits / levels.shape[1])
+            return fits / levels.shape[1]
         island, place = np.nonzero(fits)
         start, end = self.levels[island, place % self.size], levels[island, place]
         logs = np.array([brownian.log_normal_density(end, p.shift + p.slope * start, p.deviation) for p in proposals])
         weights = np.zeros(levels.shape)
-        weights[island, place] = fits[island, place] / np.exp(np.minimum(logs - logs[0], 600.0)).sum(axis=0)
-        return Candidates(levels, weights / self.size)
+        weights[island, place] = 1 / np.exp(np.minimum(logs - logs[0], 600.0)).sum(axis=0)
+        return weights / self.size
 
     def _steered(self, candidates: Candidates, own: Proposal, rounds: int) -> Proposal:
         """The regression of the levels that fit on their parents', or a wider search while hardly any do."""
@@ -216,6 +211,12 @@ class Particles:
         slope = float(weights @ ((start - mean_start) * (end - mean_end))) / variance if variance > 1e-20 else 0.0
         spread = math.sqrt(weights @ (end - mean_end - slope * (start - mean_start)) ** 2)
         return Proposal(mean_end - slope * mean_start, slope, max(1.4 * spread, 1e-9 * own.deviation))
+
+
+def effective_size(weights: Floats) -> float:
+    """How many equal weights would be as accurate."""
+    shares = weights / max(weights.max(), 1e-300)
+    return float(shares.sum() ** 2 / max(np.square(shares).sum(), 1.0))
 
 
 def resampled(weights: Floats, size: int, shifts: Floats) -> Indices:

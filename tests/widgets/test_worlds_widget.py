@@ -69,6 +69,7 @@ def test_the_true_future_shows_only_when_revealed(everyone, monkeypatch):
         assert layers(widget, "d" if everyone else "path")["True value"].y[-1] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("firm", FIRMS)
 def test_every_firm_with_each_of_its_observers(firm):
     model = FIRMS[firm][0]

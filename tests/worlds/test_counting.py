@@ -112,7 +112,7 @@ def test_noisy_worlds_have_the_gaussian_law_given_the_reports():
     assert np.cov(logs.T) == pytest.approx(0.4**2 * np.minimum.outer(times, times) - gain @ across.T, abs=0.003)
 
 
-QUICK = {"hidden-DInvestor", "black-cox-SignOnly", "cash-SignOnly", "black-cox-Noisy", "moving-jumps-DInvestor"}
+QUICK = {"hidden-DInvestor", "black-cox-SignOnly"}
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from .worlds import WorldsWidget
 
 LOWEST, HIGHEST = 0.05, 5.0  # of a threshold, as shares of the starting value
 GRADES = "ABCDEFG"
-PARTICLES = 4_096  # enough for whole percentages, and quick enough for a drag
+PARTICLES = 2_048  # enough for whole percentages, and quick enough for a drag
 THRESHOLD = Style(INK, "dashed", width=1.0, opacity=0.7)
 
 
@@ -47,9 +47,13 @@ class RatingWidget(WorldsWidget):
     ``BlackCox``, or a ``RandomBarrier`` without resets. The panels are ``path``, ``survival`` and ``intensity``, and
     for small figures also ``tally``, ``z``, and ``rating`` and ``d`` to set the two observers side by side.
 
+    The belief is that of a ``Signal``, after Gerber and Chopin, "Sequential Quasi-Monte Carlo".
+
+    Examples
+    --------
     >>> widget = RatingWidget(thresholds=[0.85])
     >>> widget.signal()
-    Signal(lambda values: np.digitize(values[:, -1], [85.0]), every=0.25, particles=4096)
+    Signal(lambda values: np.digitize(values[:, -1], [85.0]), every=0.25, particles=2048)
     >>> widget.close()
     """
 

@@ -56,8 +56,13 @@ class WorldsWidget(AnyFirm, TimelineWidget):
     """The worlds that fit one observer's news: cross out the dead, count the survivors, and you have her belief.
 
     ``model`` may be any firm that has ``worlds``. ``observers`` adds observers of your own, as a list or by name.
-    The panels are "path", "tally", "survival", "intensity" and "z", and one for each observer, named like her key.
+    The panels are ``path``, ``tally``, ``survival``, ``intensity`` and ``z``, and one for each observer, named like her
+    key: ``manager``, ``c``, ``d``, ``delayed``, ``sign`` and ``noisy``.
 
+    The count is the key lemma of Bielecki and Rutkowski, "Credit Risk: Modeling, Valuation and Hedging".
+
+    Examples
+    --------
     >>> widget = WorldsWidget(observer="manager")
     >>> widget.tally().dead
     0

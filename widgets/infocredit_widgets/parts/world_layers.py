@@ -79,7 +79,7 @@ class Picture:
         failing, size = ~dead & ~surviving, 0.6 if small else 1.0
         colour = Style(style.color, width=0.8 if small else 1.0, opacity=0.55)
         fates = [
-            ("Already dead", dead, DEAD, Style("#777777"), "x", 100),
+            ("Already dead", dead, DEAD, Style(INK, opacity=0.8), "x", 100),
             ("Dies before maturity", failing, FAILING, BARRIER, "triangle-down", 55),
             ("Survives", surviving, colour, colour.but(opacity=1.0), "circle", 26),
         ]
