@@ -95,10 +95,10 @@ def test_article_never_points_at_what_voila_hides(name):
     assert undefined.returncode == 0, undefined.stdout + undefined.stderr
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
+@pytest.mark.parametrize("name", [*NOTEBOOKS, "exam_a", "exam_b"])
 def test_relative_links_lead_to_notebooks(name):
     targets = {link.partition("#")[0] for link in links(markdown(read(name).cells)) if "://" not in link}
-    assert targets - {""} <= {f"{other}.ipynb" for other in NOTEBOOKS}
+    assert targets - {""} <= {path.name for path in FOLDER.glob("*.ipynb")}
 
 
 @pytest.mark.parametrize("name", LESSONS)
