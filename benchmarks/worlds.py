@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import infocredit as ic
-from infocredit.forecasts import signal as signal_forecasts
+from infocredit.forecasts import signal_filter
 from infocredit.models.base import Model
 from infocredit.observers import Observer
 from infocredit.redrawing import labels
@@ -21,7 +21,7 @@ HIDDEN = ic.RandomBarrier(value=100, drift=0.05, volatility=0.3, laws=[stats.bet
 
 def rating(dates: int) -> ic.Signal:
     """A rating on so many dates in three years, with no run of its filter remembered."""
-    signal_forecasts._kept.clear()
+    signal_filter._kept.clear()
     labels._kept_generations.cache_clear()
     return ic.Signal(lambda values: np.digitize(values[:, -1], [70, 90]), every=3 / dates)
 

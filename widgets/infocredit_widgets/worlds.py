@@ -120,7 +120,7 @@ class WorldsWidget(AnyFirm, TimelineWidget):
 
     @computed
     def _exact(self, key: str) -> float:
-        return self.at_cursor(self.observer(key), "survival")
+        return float(self.belief(self.observer(key)).survival(self["maturity"]))
 
     @computed
     def _picture(self, key: str) -> Picture:
