@@ -7,7 +7,6 @@ from scipy import stats
 import infocredit as ic
 from infocredit import brownian
 from infocredit.brownian import stay_above
-from infocredit.models.moving_barrier.forecasts import filtered
 
 PAPER = ic.MovingBarrier(value=0.45, value_volatility=0.3, barrier_volatility=0.3)
 DIP = ic.Scenario([0, 0.5, 1, 1.3], [0.45, 0.25, 0.4, 0.4])
@@ -31,9 +30,20 @@ def test_first_table_of_schmidt_and_novikov(volatility, table):
 @pytest.mark.parametrize(("n", "expected"), list(enumerate([0.7709, 0.5647, 0.5372, 0.5449, 0.5602, 0.5740])))
 def test_second_table_of_schmidt_and_novikov(n, expected):
     dates = np.linspace(0, 1, 2**n + 1)
-    values = ((dates - 0.5) ** 2 + 0.2) / np.hypot(0.3, 0.3)
-    *_, density = filtered(PAPER._gap, values[0], dates, np.diff(values))
-    assert np.exp(density.mixture(0.0, fine=True).log_mass) == pytest.approx(expected, abs=1e-4)
+    timeline = PAPER.timeline(ic.DInvestor(dates[1:]), ic.Scenario(dates, (dates - 0.5) ** 2 + 0.2), 1, times=[1])
+    assert timeline.alive_given_news[0] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("trend", [0.2, wave])
+def test_alive_given_the_reports_is_the_share_of_living_worlds(trend):
+    firm, dates = PAPER.replace(trend=trend), [0, 0.3, 0.5, 0.8]
+    shares = [firm.worlds(HALF_YEARLY, DIP, t, 1, count=10_000, steps_per_year=4).alive.mean() for t in dates]
+    assert firm.timeline(HALF_YEARLY, DIP, 1, times=dates).alive_given_news == pytest.approx(shares, abs=0.02)
+
+
+def test_a_hopeless_report_is_not_forgotten():
+    crash = ic.Scenario([0, 0.5, 1], [0.45, -500, 0.45])
+    assert PAPER.timeline(HALF_YEARLY, crash, 1, times=[0.5, 1]).alive_given_news.tolist() == [0, 0]
 
 
 def test_daniels_boundary_at_second_order():

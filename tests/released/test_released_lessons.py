@@ -1,5 +1,6 @@
 """The release's lessons, homework and links, against the current code. `-k 03` selects one lesson."""
 
+import re
 from collections import defaultdict
 from functools import partial
 from urllib.parse import parse_qsl
@@ -66,7 +67,8 @@ def as_text(value):
 
 
 def spelt(model):
-    return repr(model).replace(", copula=Gumbel(theta=1.0)", "")  # which is independence, as no copula is
+    text = repr(model).replace(", copula=Gumbel(theta=1.0)", "")  # which is independence, as no copula is
+    return re.sub(r"(particles=\d+), seed=\d+", r"\1", text)  # the particles' seed is no setting, and draws no history
 
 
 def assert_opened(widget, name):

@@ -91,6 +91,21 @@ class DensityForecast(SinceLastReport):
         return [curved.CurvedOutlook(self._gap, *pair) for pair in zip(self._densities, self._dates, strict=True)]
 
 
+def alive_given_reports(
+    gap: Gap, times: Floats, reports: Schedule, values: Floats, densities: list[KilledDensity]
+) -> Floats:
+    """Z: the area under the density at the last report, times survival since."""
+    forecast = DensityForecast(gap, times, reports, values, iter(densities), fine=True)
+    # So far below zero the area is 0 to a float, and `with_moderate_mean` may have rescaled it.
+    hopeless = np.logical_or.accumulate([each.mean < -40 * each.variance**0.5 for each in densities])
+    alive = np.zeros(times.size)
+    for report, rows, outlook in zip(forecast.used, forecast.rows, forecast.outlooks(), strict=True):
+        if not hopeless[report]:
+            since = outlook.log_survival(spans) if (spans := forecast.unseen[rows]).any() else spans
+            alive[rows] = np.exp(densities[report].mixture(0.0, fine=True).log_mass + since)
+    return np.minimum(alive, 1.0)
+
+
 def as_hidden(heights: Floats, density: Floats, volatility: float, value: float | None) -> Hidden:
     """The barrier's density where the assets' `value` is known, as on a report date; otherwise the gap's."""
     if value is None:

@@ -123,11 +123,22 @@ class MovingBarrier(Model):
             return self._forecast_out_of_order(observer, scenario, times, fine=fine)
         dates, _ = reports = _reports(observer, scenario, float(times[-1]))
         values = scenario.value_at(dates)
-        rises = np.clip(np.diff(values) / self._gap.volatility, -LARGEST, LARGEST)
+        rises = self._rises(values)
         if self.jumps and self.jumps.rate:
             return simulated.ParticleForecast(times, reports, values, partial(self._clouds, dates, rises))
         densities = forecasts.filtered(self._gap, self._starting_gap, dates, rises)
         return forecasts.DensityForecast(self._gap, times, reports, values, densities, fine)
+
+    def _rises(self, values: Floats) -> Floats:
+        return np.clip(np.diff(values) / self._gap.volatility, -LARGEST, LARGEST)
+
+    def _alive_given_news(self, observer: Observer, scenario: Scenario, times: Floats) -> Floats:
+        if observer.sees_barrier or (self.jumps and self.jumps.rate) or not reads_in_order(observer, times[-1]):
+            return super()._alive_given_news(observer, scenario, times)
+        dates, _ = reports = _reports(observer, scenario, float(times[-1]))
+        values = scenario.value_at(dates)
+        densities = list(forecasts.filtered(self._gap, self._starting_gap, dates, self._rises(values)))
+        return forecasts.alive_given_reports(self._gap, times, reports, values, densities)
 
     def _clouds(self, dates: Floats, rises: Floats) -> Iterable[simulated.ParticleOutlook]:
         """The last small run of the filter is kept, since a timeline and a belief often share their reports."""
