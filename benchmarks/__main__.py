@@ -5,7 +5,10 @@ import os
 import signal
 from importlib import import_module
 
-GROUPS = ("maths", "scaling", "cursor", "repaint", "first_plot", "kernels")
+GROUPS = (
+    *("maths", "hidden_barrier", "tournament", "market", "industry", "worlds", "scaling", "cursor"),
+    *("repaint", "page_load", "kernels"),  # these need a browser or a server
+)
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ from scipy.special import ndtri
 
 from infocredit import brownian
 from infocredit._validation import Flags, Floats, Indices
+from infocredit.numerics.overflow import capped_exp
 from infocredit.redrawing.pasts import Motion
 from infocredit.scenario import Scenario
 from infocredit.signals import MAX_REMEMBERED, Signal
@@ -56,7 +57,7 @@ def told_by(signal: Signal, motion: Motion, scenario: Scenario, t: float) -> Tol
         shared = told == told[:1]
         if shared.sum() == 1 and len(set(map(repr, told.tolist()))) > 0.9 * _PROBES:
             raise ValueError(
-                f"the Signal's news function gives almost every world a label of its own, so none shares the label "
+                f"the Signal's news function gives almost every world a label of its natural, so none shares the label "
                 f"{_shown(told[0])} of the date {date:g}. Group a continuous label, as with np.digitize or np.round; "
                 "to see the value itself, use DInvestor"
             )
@@ -134,7 +135,7 @@ class Particles:
 
         With `floors`, which `rise` by the next date, a candidate is weighted by its chance of having stayed above.
         """
-        own = Proposal(self.motion.drift * self.span, 1.0, math.sqrt(self.span))
+        natural = Proposal(self.motion.drift * self.span, 1.0, math.sqrt(self.span))
         proposals, levels, fits, stays = [own], [], [], []
         while True:
             levels.append(self._draw(proposals[-1]))
@@ -150,7 +151,7 @@ class Particles:
             if effective >= (0.3 if len(proposals) < 4 else 0.08) * self.levels.size or len(proposals) == _MOST_ROUNDS:
                 break
             common = effective >= 0.1 * weights.size and len(set(proposals)) == 1
-            proposals.append(own if common else self._steered(candidates, own, len(proposals)))
+            proposals.append(natural if common else self._steered(candidates, natural, len(proposals)))
         if effective < _FEWEST or not weights.any(axis=1).all():
             raise ValueError(
                 f"almost no world shares the Signal's label {_shown(self.told.labels[self.dates_done][0])} of the date "
@@ -194,14 +195,14 @@ class Particles:
         start, end = self.levels[island, place % self.size], levels[island, place]
         logs = np.array([brownian.log_normal_density(end, p.shift + p.slope * start, p.deviation) for p in proposals])
         weights = np.zeros(levels.shape)
-        weights[island, place] = 1 / np.exp(np.minimum(logs - logs[0], 600.0)).sum(axis=0)
+        weights[island, place] = 1 / capped_exp(logs - logs[0]).sum(axis=0)
         return weights / self.size
 
-    def _steered(self, candidates: Candidates, own: Proposal, rounds: int) -> Proposal:
+    def _steered(self, candidates: Candidates, natural: Proposal, rounds: int) -> Proposal:
         """The regression of the levels that fit on their parents', or a wider search while hardly any do."""
         island, place = np.nonzero(candidates.weights)
         if island.size < 8:
-            return own._replace(deviation=own.deviation * (1.0, 3.0, 9.0)[rounds % 3])
+            return natural._replace(deviation=natural.deviation * (1.0, 3.0, 9.0)[rounds % 3])
         start, end = self.levels[island, place % self.size], candidates.levels[island, place]
         weights = candidates.weights[island, place]
         weights = np.minimum(weights, np.sort(weights)[-min(weights.size, 20)])
@@ -210,7 +211,7 @@ class Particles:
         variance = float(weights @ (start - mean_start) ** 2)
         slope = float(weights @ ((start - mean_start) * (end - mean_end))) / variance if variance > 1e-20 else 0.0
         spread = math.sqrt(weights @ (end - mean_end - slope * (start - mean_start)) ** 2)
-        return Proposal(mean_end - slope * mean_start, slope, max(1.4 * spread, 1e-9 * own.deviation))
+        return Proposal(mean_end - slope * mean_start, slope, max(1.4 * spread, 1e-9 * natural.deviation))
 
 
 def effective_size(weights: Floats) -> float:
