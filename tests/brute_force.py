@@ -100,7 +100,8 @@ def across_resets(model, seen, value, records, dates, low, high, cells=300):
     """S_u on two or more `dates` past the next reset, over the first of them; `records` has each period's low so far.
 
     Given a gamma factor Clayton's thresholds are independent, so a killed density on an even grid of log values from
-    `low` to `high` is carried through the periods. Two grids are extrapolated to remove the error of second order.
+    `low` to `high` is carried through the periods. Two grids are extrapolated to remove the error of second order,
+    which needs each date to lie well after the last reset before it.
     """
     m, sigma = model.drift - model.volatility**2 / 2, model.volatility
     theta = None if model.copula is None else model.copula.theta

@@ -147,6 +147,13 @@ class Outlook:
         smooth = np.sqrt(self._firm.starts[period] - self.knowledge.seen[states]) / 2**refinement
         tops = 2 ** np.ceil(np.log2(np.maximum(roots, smooth / 2)))
         bottoms = np.where(tops <= 2 * smooth, 0.0, tops / 2)
+        if self.resolution.rises_far:
+            # A falling firm dies at the rate ν²/2, and on one panel survival may fall by a few factors of e only.
+            rate = min(self._firm.log_drift / self._firm.volatility, 0.0) ** 2 / 2
+            pieces = 2 ** np.ceil(np.log2(np.maximum(rate * (tops**2 - bottoms**2) / 2, 1.0)) + refinement)
+            steps = (tops**2 - bottoms**2) / pieces
+            starts = bottoms**2 + steps * np.clip((spans - bottoms**2) // steps, 0, pieces - 1)
+            bottoms, tops = np.sqrt(starts), np.sqrt(starts + steps)
         panels = np.unique(np.column_stack([bottoms, tops]), axis=0)
         for bottom, top in with_progress(panels, len(panels), "Working back through the resets"):
             pairs = np.flatnonzero((bottoms == bottom) & (tops == top))

@@ -34,6 +34,7 @@ from infocredit.numerics.piecewise import (
     subdivide,
     to_coefficients,
 )
+from infocredit.numerics.progress import with_progress
 from infocredit.numerics.quadrature import Rule, divide
 
 #: From a period's minima and their joint ranks (node, p), to G/H from each node on (node, p, column).
@@ -79,15 +80,15 @@ class Table:
         """The mean of each column of G from states in the period before, and as a last column its likely error."""
         resolution, ranks_grid = self.plan.resolution, _rank_grid(self.plan)
         minima, ranks, weights = minima_to_reset(knowledge, states, resolution, self.value_edges, np.zeros(states.size))
-        moments = self._end_moments(minima)
+        moments, reached = self._end_moments(minima)
         panels, terms = ranks_grid.basis(ranks)
         terms *= weights * knowledge.rank_cdf(ranks)
         columns = self._with_errors.shape[-1]
         by_node = np.empty((ranks.size, columns))
         for panel in np.flatnonzero(np.bincount(panels)).tolist():
             nodes = np.flatnonzero(panels == panel)
-            sums = moments[nodes] @ self._with_errors[:, panel].reshape(moments.shape[1], -1)
-            by_node[nodes] = (terms.T[nodes, None] @ sums.reshape(-1, len(terms), columns))[:, 0]
+            sums = moments[nodes] @ self._with_errors[reached, panel].swapaxes(1, 2).reshape(moments.shape[1], -1)
+            by_node[nodes] = np.einsum("nck,nk->nc", sums.reshape(-1, columns, len(terms)), terms.T[nodes])
         return _sums_by_row(minima.row, by_node, states.size)
 
     def onward(self, minima: Minima, joint: Floats) -> Floats:
@@ -95,7 +96,8 @@ class Table:
         from scipy.sparse import csr_array
 
         _, count, order, columns = self.coefficients.shape
-        means = self._end_moments(minima) @ self.coefficients.reshape(len(self.coefficients), -1)
+        moments, reached = self._end_moments(minima)
+        means = moments @ self.coefficients.reshape(len(self.coefficients), -1)[reached]
         if order == 1:
             return means[:, None, :]
         panels, terms = _rank_grid(self.plan).basis(joint.ravel())
@@ -105,7 +107,7 @@ class Table:
         lookup = csr_array((terms.T.ravel(), index.ravel(), starts), shape=(joint.size, means.size // columns))
         return (lookup @ means.reshape(-1, columns)).reshape(*joint.shape, columns)
 
-    def _end_moments(self, minima: Minima) -> Floats:
+    def _end_moments(self, minima: Minima) -> tuple[Floats, slice]:
         rule = minima.end_values(self.plan.resolution, self.value_edges)
         return _moments(self.value_edges, rule, minima.row.size, self.plan.resolution.order)
 
@@ -132,8 +134,8 @@ def survival_table(plan: Plan, period: int, final: int, spans: tuple[float, ...]
         starts = values.repeat(years.size)
         minima = minima_below(firm, starts, starts, np.tile(years, values.size), resolution, level_edges)
         rule = Rule(minima.row, minima.level, minima.weights())
-        means = _moments(level_edges, rule, starts.size, 1) @ chances
-        return means.reshape(values.size, years.size, -1).swapaxes(1, 2)
+        moments, reached = _moments(level_edges, rule, starts.size, 1)
+        return (moments @ chances[reached]).reshape(values.size, years.size, -1).swapaxes(1, 2)
 
     edges = _where_it_varies(plan, final)
     cost = years.size * ORDER * resolution.order * (resolution.pieces + level_edges.size)
@@ -275,7 +277,9 @@ def _fitted(plan: Plan, ratios: Curve, edges: Floats, cost: int, size: float = 1
     grid, step = _rank_grid(plan), max(_NUMBERS_AT_ONCE // cost, 1)
 
     def weighed(values: Floats) -> Floats:
-        parts = [ratios(values[first : first + step]) for first in range(0, values.size, step)]
+        firsts = range(0, values.size, step)
+        slow = with_progress(firsts, len(firsts), "Working back through a period")
+        parts = [ratios(values[first : first + step]) for first in slow]
         return (np.concatenate(parts) * grid.importance[:, None]).transpose(1, 2, 0)
 
     most = (12 if plan.resolution.floor > 1e-5 else 24) * 2**plan.refinement
@@ -289,16 +293,18 @@ def _fitted(plan: Plan, ratios: Curve, edges: Floats, cost: int, size: float = 1
     return Table(plan, edges, np.ascontiguousarray(to_coefficients(by_panel, axis=2)))
 
 
-def _moments(edges: Floats, rule: Rule, rows: int, order: int) -> Floats:
-    """Each row's mean of each polynomial on the panels. Runs of `order` nodes share their row and their panel."""
-    nodes = rule.nodes.reshape(-1, order)
-    panels = locate(edges, nodes[:, order // 2])
-    terms = basis(edges, panels.repeat(order), rule.nodes, rule.weights)
-    sums = terms if order == 1 else (terms.reshape(-1, order) @ np.ones(order)).reshape(ORDER, -1)
-    cells = (rule.row[::order] * (edges.size - 1) + panels) * ORDER + np.arange(ORDER)[:, None]
-    return np.bincount(cells.ravel(), sums.ravel(), rows * (edges.size - 1) * ORDER).reshape(
-        rows, (edges.size - 1) * ORDER
-    )
+def _moments(edges: Floats, rule: Rule, rows: int, order: int) -> tuple[Floats, slice]:
+    """Each row's mean of each polynomial on the panels that the nodes reach, and which of all the terms those are.
+
+    Runs of `order` nodes share their row and their panel.
+    """
+    nodes, weights = (np.ascontiguousarray(array.reshape(-1, order).T) for array in (rule.nodes, rule.weights))
+    panels = locate(edges, nodes[order // 2])
+    first, end = (int(panels.min()), int(panels.max()) + 1) if panels.size else (0, 1)
+    sums, width = basis(edges, panels, nodes, weights).sum(axis=1), (end - first) * ORDER
+    cells = rule.row[::order] * width + (panels - first) * ORDER + np.arange(ORDER)[:, None]
+    moments = np.bincount(cells.ravel(), sums.ravel(), rows * width).reshape(rows, width)
+    return moments, slice(first * ORDER, end * ORDER)
 
 
 def _sums_by_row(row: Indices, terms: Floats, rows: int) -> Floats:
