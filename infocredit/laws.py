@@ -77,8 +77,8 @@ def law_as_code(law: Any) -> str | None:
     if type(family) is stats.rv_histogram:
         heights, bins = (np.asarray(part).tolist() for part in family._histogram)
         code = f"stats.rv_histogram(({heights}, {bins}), density={family._density is not False})"
-    elif type(getattr(stats, str(getattr(family, "name", "")), None)) is type(family):
-        code = f"stats.{family.name}"
+    elif type(getattr(stats, name := str(getattr(family, "name", "")), None)) is type(family):
+        code = f"stats.{name}"
     else:
         return None
     if family is law:

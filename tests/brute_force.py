@@ -142,6 +142,8 @@ def across_resets(model, seen, value, records, dates, low, high, cells=300):
                 for i in np.flatnonzero(mass.max(axis=1) > 0):
                     carried[i:] += (free[i:, i:] * bridges[: z.size - i, : z.size - i]) @ density[i:] * mass[i]
                 density, now = carried, end
+            else:
+                break
         return np.array(alive[1:]) / alive[0]
 
     return (4 * on_grid(2 * cells) - on_grid(cells)) / 3

@@ -34,7 +34,7 @@ def log_means(
     constant. A chance of default fades; it needs no relative accuracy under exp(`floor`). Where those depths may matter
     all the same, a second pass takes in the whole law. `with_density` may give ln g plus the log density more quickly.
     """
-    tolerance, breaks = 2e-6 if fine else 1e-4, threshold.density_breaks
+    tolerance, breaks = 1e-5 if fine else 1e-4, threshold.density_breaks
     tops = np.minimum(records, threshold.top)
     floors = np.full(records.size, -np.inf) if floor is None else floor
     log_integrand = with_density or (lambda rows, levels: log_given_level(rows, levels) + threshold.log_density(levels))

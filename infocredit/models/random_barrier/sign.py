@@ -18,6 +18,9 @@ from infocredit.numerics.piecewise import ORDER, panel_points, to_coefficients
 from infocredit.numerics.quadrature import gauss_panels
 from infocredit.scenario import Scenario
 
+#: For one date, a round of halving costs more than its nodes, so the panels start finer.
+_CURVE_CUTS = np.array([0.2, 0.4, 0.6, 0.8])
+
 
 class HiddenBarrierSignForecast(SignForecast):
     """`SignForecast`, with each chance averaged over the barrier's depth, weighed by the spells that are over."""
@@ -64,11 +67,11 @@ class HiddenBarrierSignForecast(SignForecast):
                 low, high = nodes[[0, -1]]
                 if underflowing := np.count_nonzero(values < -UNDERFLOW):
                     logs[x <= nodes[underflowing - 1]] = 0.0
-                    again += [(nodes[underflowing], high)] if underflowing < ORDER - 1 else []
+                    low = nodes[min(underflowing, ORDER - 1)]
                 elif fit:
                     logs[held] = -np.exp(chebyshev.chebval((2 * x[held] - low - high) / (high - low), terms))
-                else:
-                    again += [(low, (low + high) / 2), ((low + high) / 2, high)]
+                    continue
+                again += [(low, (low + high) / 2), ((low + high) / 2, high)] if low < high else []
             stretches = np.array(again)
         left = np.isnan(logs)
         logs[left] = super()._log_survival(dates[left], spans[left])
@@ -87,7 +90,10 @@ class HiddenBarrierSignForecast(SignForecast):
         years = self._ages[dates] * self._below[dates] + spans
         longest = np.maximum(self._longest_spell[over], years - spans)
         reach = brownian.depth_range(years, self._nu, 1.0, REACH, -top / volatility)[1] * (years > 0)
-        reach = np.maximum(reach, 3.5 * np.sqrt(longest) * (not fades)) * volatility
+        if fades:  # the spells rule out shallow depths, so a quick default comes from about this much deeper
+            reach = volatility * (reach + (np.pi**2 * np.append(0.0, np.cumsum(self._lengths))[over] * years) ** 0.25)
+        else:
+            reach = volatility * np.maximum(reach, 3.5 * np.sqrt(longest))
         # Rounded up, so that dates share their nodes, and the evidence of the spells is weighed once for all.
         widths = 2 ** (np.ceil(2 * np.log2(np.maximum(reach + top, 1e-12))) / 2)
 
@@ -106,7 +112,7 @@ class HiddenBarrierSignForecast(SignForecast):
             log_given_level,
             top - widths,
             np.zeros(dates.size),
-            top - widths[:, None] * 0.3,
+            top - widths[:, None] * (_CURVE_CUTS if self._fine and fades else 0.3),
             floor,
             fine=self._fine,
             with_density=lambda rows, levels: log_given_level(rows, levels, True),
