@@ -61,9 +61,9 @@ class SuddenDefault(Model):
 
     def default_time(self, scenario: Scenario) -> float:
         """The firm's own default in `scenario`, or the scenario's `default_time` if that is earlier; inf if neither."""
-        own = self.firm.default_time(scenario)
+        firms_default = self.firm.default_time(scenario)
         stated = scenario.default_time
-        return stated if stated is not None and stated < own - _SAME_DEFAULT else own
+        return stated if stated is not None and stated < firms_default - _SAME_DEFAULT else firms_default
 
     def _has_intensity(self, observer: Observer) -> bool:
         return self.rate > 0 or self.firm.has_intensity(observer)

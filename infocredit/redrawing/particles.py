@@ -57,7 +57,7 @@ def told_by(signal: Signal, motion: Motion, scenario: Scenario, t: float) -> Tol
         shared = told == told[:1]
         if shared.sum() == 1 and len(set(map(repr, told.tolist()))) > 0.9 * _PROBES:
             raise ValueError(
-                f"the Signal's news function gives almost every world a label of its natural, so none shares the label "
+                f"the Signal's news function gives almost every world a label of its own, so none shares the label "
                 f"{_shown(told[0])} of the date {date:g}. Group a continuous label, as with np.digitize or np.round; "
                 "to see the value itself, use DInvestor"
             )

@@ -39,12 +39,12 @@ def compensator(evidence: Evidence, times: Floats) -> Floats:
 
 def _growth(evidence: Evidence, dates: Floats) -> tuple[Floats, np.ndarray]:
     """The growth over each row of evenly spaced dates, and whether it can be trusted."""
-    own = evidence.log_own_term(dates.ravel()).reshape(dates.shape)
+    this_firm = evidence.log_own_term(dates.ravel()).reshape(dates.shape)
     others = evidence.log_other_terms(dates.ravel()).reshape(dates.shape)
     defaults = evidence.other_defaults(dates[:, :1])
 
     def bounds(stride: int) -> Floats:
-        x, r = own[:, ::stride], others[:, ::stride]
+        x, r = this_firm[:, ::stride], others[:, ::stride]
         held, own_ends = np.array([r[:, 1:], r[:, :-1]])[:, None], np.array([x[:, :-1], x[:, 1:]])
         logs = evidence.copula._log_derivative(defaults, np.logaddexp(held, own_ends))
         return (logs[:, 0] - logs[:, 1]).sum(axis=-1)

@@ -330,10 +330,10 @@ class Dashboard(ipw.VBox):
             return self.make_plots()
         if not selection.panels:
             return {}
-        own = {} if type(self).make_plots is Dashboard.make_plots else self.make_plots()
+        ready = {} if type(self).make_plots is Dashboard.make_plots else self.make_plots()
         makers = {} if type(self).panel_makers is Dashboard.panel_makers else self.panel_makers()
-        self._require_names("panel", selection.panels, [*makers, *own])
-        return {name: own[name] if name in own else makers[name]() for name in selection.panels}
+        self._require_names("panel", selection.panels, [*makers, *ready])
+        return {name: ready[name] if name in ready else makers[name]() for name in selection.panels}
 
     def _require_names(self, kind: str, names: Sequence[str], known: Collection[str]) -> None:
         if unknown := [name for name in names if name not in known]:
@@ -355,9 +355,9 @@ class Dashboard(ipw.VBox):
 
     def _stop(self, step: Step, figure: Selection) -> tuple[dict[str, Any], Selection]:
         settings = dict(step.settings)
-        own = {name: settings.pop(name) for name in CHOICES if name in settings and name not in self._settings}
+        chosen = {name: settings.pop(name) for name in CHOICES if name in settings and name not in self._settings}
         start = self._start(settings.pop("preset")) if "preset" in settings else self._opening
-        return self._merge(start, settings) | {"origin": object()}, figure.but(**own)
+        return self._merge(start, settings) | {"origin": object()}, figure.but(**chosen)
 
     def _show_step(self, index: int, keep_laboratory: bool = False) -> None:
         values, selection = self._stops[index]

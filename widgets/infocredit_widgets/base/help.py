@@ -27,11 +27,11 @@ former_links
     Other prefixes that it answers to, each with the keywords that the widget of that name was built with."""
 
 
-def full_help(own: str, settings: Sequence[Setting], presets: Iterable[str]) -> str:
+def full_help(docstring: str, settings: Sequence[Setting], presets: Iterable[str]) -> str:
     """The class's own docstring, followed by the keywords, the settings and the presets."""
     by_name = {setting.name: setting for setting in settings}
     entries = [f"{name}\n{_indented(text)}" for name, setting in by_name.items() if (text := _explain(setting))]
-    sections = [inspect.cleandoc(own), KEYWORDS]
+    sections = [inspect.cleandoc(docstring), KEYWORDS]
     if entries:
         sections.append("Settings\n--------\nEach is a keyword too, and a name for ``set`` and ``controls``.\n")
         sections[-1] += "\n" + "\n".join(entries)

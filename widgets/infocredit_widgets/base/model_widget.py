@@ -53,8 +53,10 @@ class ModelWidget(Dashboard):
 
     def setup_code(self) -> list[str]:
         kind = type(self.model)
-        own = [] if kind.__module__.startswith("infocredit.") else [f"# First define your own model, {kind.__name__}."]
-        return [*own, f"model = {self.model!r}"]
+        reminder = (
+            [] if kind.__module__.startswith("infocredit.") else [f"# First define your own model, {kind.__name__}."]
+        )
+        return [*reminder, f"model = {self.model!r}"]
 
     def _defaults(self) -> dict[str, Any]:
         return self._merge(super()._defaults(), {"model": self._default_model})

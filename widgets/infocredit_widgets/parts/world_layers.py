@@ -101,10 +101,10 @@ class Picture:
             due = [self._firm.maturity] * int(self._firm.maturity <= times[-1])
             return [Points("Debt", due, [self._firm.debt] * len(due), BARRIER, marker="diamond", size=90)]
         if isinstance(self._firm, ic.MovingBarrier):
-            own = Paths(
+            each = Paths(
                 "Each world's barrier", *self._cut(barriers, self._last_values), DEAD.but(color="#A67C52", opacity=0.4)
             )
-            return [own, Line("Barrier", times[agreed], barriers[0, agreed], BARRIER, legend=agreed.sum() > 1)]
+            return [each, Line("Barrier", times[agreed], barriers[0, agreed], BARRIER, legend=agreed.sum() > 1)]
         resets = [date for date in getattr(self._firm, "resets", ()) if date < times[-1]]
         starts = np.searchsorted(times, np.array([0.0, *resets]) - _SAME_DATE)
         hidden = starts[~agreed[starts] & np.isfinite(barriers[0, starts])]
