@@ -20,10 +20,11 @@ from infocredit.observers import Observer
 
 FIRM = ic.RandomBarrier(value=100.0, drift=0.05, volatility=0.3, laws=[stats.beta(7, 5, scale=100.0)])
 MATURITY = 3.0
-MOST_STEPS = 5_000_000  # firms × steps: about 400 MB while they are drawn
+MOST_STEPS = 5_000_000  # firms × steps: 85 MB
 
 _LAW, _SIGMA = FIRM.laws[0], FIRM.volatility
 _NU = FIRM.drift / _SIGMA - _SIGMA / 2
+_STEPS_AT_ONCE = 100_000  # keeps the scratch arrays small
 _TURN = MATURITY + 1  # laid end to end, the firms start this far apart
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2  # on (0, 1)
@@ -57,14 +58,20 @@ class Tournament:
         rng, span = np.random.default_rng(whole_number("seed", seed)), 1 / self._per_year
         self.barriers: Floats = _LAW.rvs(self.firms, random_state=rng)
         self._depths = _depth(self.barriers)
-        self._logs = np.zeros((self.firms, steps + 1))
-        np.cumsum(rng.normal(_NU * span, span**0.5, (self.firms, steps)), axis=1, out=self._logs[:, 1:])
-        start, end = self._logs[:, :-1], self._logs[:, 1:]
-        dips = brownian.bridge_minimum(start, end, span, 1 - rng.random(start.shape))
-        self._lows = np.minimum.accumulate(np.column_stack([self._logs[:, 0], dips]), axis=1)
-        # A step whose ends lie on one side of the starting value may still touch it.
-        from_below = (start < 0) & (end < 0) & (2 * start * end < span * rng.standard_exponential(start.shape))
-        self._touches = from_below | ((start > 0) & (end > 0) & (dips <= 0))
+        self._logs, self._lows = np.zeros((2, self.firms, steps + 1))
+        self._touches = np.empty((self.firms, steps), dtype=bool)
+        start, end, size = self._logs[:, :-1], self._logs[:, 1:], max(_STEPS_AT_ONCE // steps, 1)
+        self._batches = [slice(first, first + size) for first in range(0, self.firms, size)]
+        for rows in self._batches:
+            end[rows] = rng.normal(_NU * span, span**0.5, end[rows].shape).cumsum(axis=1)
+        # A step whose ends lie on one side of the starting value may still touch it, from above or from below.
+        for rows in self._batches:
+            dips = brownian.bridge_minimum(start[rows], end[rows], span, 1 - rng.random(end[rows].shape))
+            self._lows[rows, 1:] = np.minimum.accumulate(dips, axis=1)
+            self._touches[rows] = (start[rows] > 0) & (end[rows] > 0) & (dips <= 0)
+        for rows in self._batches:
+            returns = 2 * start[rows] * end[rows] < span * rng.standard_exponential(end[rows].shape)
+            self._touches[rows] |= (start[rows] < 0) & (end[rows] < 0) & returns
         self._remembered = lru_cache(maxsize=256)(self._forecasts)
 
     def alive(self, t: float) -> Flags:
@@ -124,7 +131,9 @@ class Tournament:
 
     @cached_property
     def _spells(self) -> Spells:
-        return spells(*self._points(slice(None)))
+        batches = [(_TURN * rows.start, spells(*self._points(rows))) for rows in self._batches]
+        starts = np.concatenate([offset + found.starts for offset, found in batches])
+        return Spells(starts, np.concatenate([found.signs for _, found in batches]))
 
     @cached_property
     def _evidence(self) -> tuple[Indices, Floats]:
@@ -162,7 +171,7 @@ class Tournament:
 
 
 @lru_cache(maxsize=1)
-def shared_tournament(seed: int) -> Tournament:
+def shared_tournament(seed: int, /) -> Tournament:
     """The thousand firms of this seed, drawn once for all of a lesson's cells and figures."""
     return Tournament(seed=seed)
 
@@ -178,7 +187,7 @@ def _stays_above(span: float, gaps: Floats) -> Floats:
 def _barriers_below(lows: Floats) -> tuple[Floats, Floats]:
     """For each low, Gauss nodes for the depth of a barrier below it, crowded near the low, and their prior weights."""
     levels = FIRM.value * np.exp(_SIGMA * lows)[:, None] * (1 - _NODES**2)
-    return _depth(levels), _LAW.pdf(levels) * _NODES * _WEIGHTS
+    return _depth(levels), np.exp(_LAW.logpdf(levels)) * _NODES * _WEIGHTS
 
 
 def _key_lemma(weights: Floats, gaps: Floats, seen: float, t: float) -> Floats:
