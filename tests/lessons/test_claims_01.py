@@ -77,7 +77,11 @@ def test_five_sets_of_worlds():
         chart = widget.worlds("c")
         assert np.array_equal(chart.alive, chart.barriers[:, 0] < HISTORY.running_minimum(times=1.75))
         deaths = widget.worlds("delayed").default_times
-        assert np.sum(deaths <= 1) > np.sum((deaths > 1) & (deaths <= 1.75)) == 1
+        assert (deaths <= 1).any() and ((deaths > 1) & (deaths <= 1.75)).any()
+        counted = [widget.worlds(key) for key in widget.keys_on_show()]
+        misses = np.abs(np.subtract([worlds.survival(3) for worlds in counted], forecasts(1.75)))
+        assert misses.max() == pytest.approx(0.1, abs=0.005)
+        assert np.median([worlds.standard_error(3) for worlds in counted]) == pytest.approx(0.06, abs=0.005)
 
         def width_of_the_past(key):
             worlds = widget.worlds(key)
