@@ -136,7 +136,7 @@ class Particles:
         With `floors`, which `rise` by the next date, a candidate is weighted by its chance of having stayed above.
         """
         natural = Proposal(self.motion.drift * self.span, 1.0, math.sqrt(self.span))
-        proposals, levels, fits, stays = [own], [], [], []
+        proposals, levels, fits, stays = [natural], [], [], []
         while True:
             levels.append(self._draw(proposals[-1]))
             self._values[self._rows, self.dates_done + 1] = self.motion.value(levels[-1])

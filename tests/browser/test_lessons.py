@@ -37,7 +37,8 @@ def assert_a_control_moves_a_plot(view):
         at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
         handle.press("ArrowLeft" if at_top else "ArrowRight")
     view.page.wait_for_function(
-        "([box, before]) => [...box.querySelectorAll('.bqplot g[clip-path]')].map(mark => mark.innerHTML).join() !== before",
+        """([box, before]) =>
+        [...box.querySelectorAll('.bqplot g[clip-path]')].map(mark => mark.innerHTML).join() !== before""",
         arg=[widget.element_handle(), before],
     )
 
