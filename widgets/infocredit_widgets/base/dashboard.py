@@ -275,6 +275,10 @@ class Dashboard(ipw.VBox):
             self._kit.close()
             self._state.forget()
 
+    def __repr__(self) -> str:
+        # ipywidgets would print every part with its arrays, and send that along with each display.
+        return f"<{type(self).__name__}: {self.title}>"
+
     # From settings to plots
 
     def _defaults(self) -> dict[str, Any]:
