@@ -64,9 +64,10 @@ def test_paired_gaps_are_clear_and_obey_pythagoras():
             assert stats.sem(gaps) > 2 * stats.sem(disagreements)
         assert all(interval(widget.fines(key) - widget.fines("sign"))[0] > 0 for key in ("d", "delayed"))
         widget.show_step(1)
-        scores = {key: widget.fines(key).mean() for key in KEYS}
+        gaps = {key: (widget.fines(key) - widget.fines("manager")).mean() for key in ("d", "delayed")}
+        assert gaps["d"] == pytest.approx(gaps["delayed"], rel=0.1)
+        widget.set(t=1.1)  # the question on reports and delay
         assert interval(widget.fines("d") - widget.fines("delayed"))[1] < 0
-    assert abs(scores["d"] - scores["c"]) < 0.005 and max(scores, key=scores.get) == "delayed"
 
 
 def test_the_printed_sides_of_the_theorem_agree():

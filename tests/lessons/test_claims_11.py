@@ -165,3 +165,10 @@ def test_the_problems(prose):
         assert number in prose("11")
     surprise = integrate.quad(lambda v: 0.02 * np.exp(-0.02 * v) * stats.levy(scale=16).sf(v), 0, np.inf)[0]
     assert f"probability {surprise:.3f}" in prose("11")
+
+
+def test_a_burst_of_volatility_meets_the_first_two_quotes():
+    """With no drift, survival is 2Φ(a/√v) − 1, where v is the variance so far."""
+    survival = ic.bootstrap(UNICREDIT).survival(np.array([0.5, 1]))
+    first, both = stats.norm.ppf((1 + survival) / 2) ** -2.0
+    assert np.sqrt(first / (both - first)) == pytest.approx(2, abs=0.15)

@@ -27,6 +27,7 @@ def test_the_worlds_that_are_left_estimate_z():
             law, tally = widget.model.laws[0], widget.tally()
             z = law.cdf(widget.scenario().running_minimum(times=[widget["t"]])[0])
             assert tally.worlds == 60 and abs(tally.alive / 60 - z) <= 3 * np.sqrt(z * (1 - z) / 60)
+            assert widget.plots["c"].title == f"C-investor: {tally.dead} dead, {tally.alive} alive"
             shares.append(tally.alive / 60)
     assert shares[1] > 0.9 > shares[0] >= shares[2]
 

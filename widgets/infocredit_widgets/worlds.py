@@ -155,7 +155,9 @@ class WorldsWidget(AnyFirm, TimelineWidget):
         layers.append(Rules("Today", [self["t"]], TODAY, legend=False))
         if self.default_time() <= (self["maturity"] if self["reveal"] else self["t"]):
             layers.append(Rules("Default", [self.default_time()], DEFAULT))
-        if small:
+        if small and self._counts_only_the_past():
+            title = f"{watcher.name}: {tally.dead:,} dead, {tally.alive:,} alive"
+        elif small:
             title = f"{watcher.name}: {tally.dead:,} dead, {tally.survivors:,} of {tally.alive:,} survive"
         elif self.in_laboratory and self["t"] < self.default_time():  # the sentence may be off the screen
             title = f"{watcher.name}: {tally.worlds:,} worlds fit her news, {self._counted(tally)}"
@@ -164,6 +166,10 @@ class WorldsWidget(AnyFirm, TimelineWidget):
         note = "" if small else self._note(key)
         y = Axis("Cash", "currency") if isinstance(own_firm(self.model), ic.CashBalance) else self.value_axis
         return Plot(title, Axis("Date", "years", 0.0, self["maturity"]), y, layers, note=note, wide=not small)
+
+    def _counts_only_the_past(self) -> bool:
+        """A small figure of Z is about who is alive today, and not about who will survive."""
+        return bool(self["on show"].panels) and self.shows_panel("z")
 
     def _note(self, key: str) -> str:
         """What a reader could not tell from the marks."""
@@ -235,7 +241,7 @@ class WorldsWidget(AnyFirm, TimelineWidget):
         keys, t = self.keys_on_show(), self["t"]
         tally, watcher = self.tally(keys[0]), self.observer(keys[0])
         fit = f"{tally.worlds:,} worlds fit the news of {watcher.subject}"
-        if self["on show"].panels and self.shows_panel("z"):
+        if self._counts_only_the_past():
             z = self.model.timeline(watcher.observer, self.scenario(), t, times=[t]).alive_given_news[0]
             return f"{fit} and {_dead(tally)}, so {percent(tally.alive / tally.worlds)} are alive. Z is {percent(z)}."
         if self.default_time() <= t:

@@ -45,7 +45,8 @@ QUESTIONS = [
     MultipleChoice(
         "12.formula",
         r"On the first day she simulates many rows of reports, computes her intensity along each, and averages "
-        r"$\exp(-\int_0^1 \lambda_v\,dv)$. Compared with the true one-year survival, her result is…",
+        r"$\exp(-\int_0^1 \lambda_v\,dv)$, counting 0 where a report is below the barrier. Compared with the true "
+        "one-year survival, her result is…",
         [
             Wrong(
                 "the same.",
