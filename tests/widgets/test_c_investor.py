@@ -9,6 +9,7 @@ from widget_support import assert_drawable, assert_marks_show_the_model, build
 import infocredit as ic
 
 PAPER = "Redeker–Wunderlich: no default"
+FIGURE_2 = "Redeker–Wunderlich: Figure 2, at 0.6 and 1.2"
 
 
 def layer(widget, panel, name):
@@ -68,6 +69,9 @@ def test_the_atom_is_marked_at_its_size():
         ("Redeker–Wunderlich: uniform barrier", np.inf, np.inf, "survival to 5 years"),
         ("Redeker–Wunderlich: the slides' bond", np.inf, np.inf, "the bond's price"),
         ("A default on the reset date", 1, 1, "failed at the reset"),
+        ("Redeker–Wunderlich: Figure 1, three thresholds", np.inf, np.inf, "survival to 3 years"),
+        ("Redeker–Wunderlich: Figure 1, a late default", 2.01, 3, "That was its barrier"),
+        (FIGURE_2, np.inf, np.inf, "against"),
     ],
 )
 def test_each_example_has_the_fate_that_it_names(preset, earliest, latest, words):
@@ -86,6 +90,45 @@ def test_the_papers_three_copulas():
             assert np.interp(0.5, line.x, line.y) == pytest.approx(exact, abs=1e-4)
         widget.set(theta=1.0)
         assert [watcher.name for watcher in widget.watchers()] == [names[0], names[2]]
+
+
+def test_figure_2_keeps_the_papers_thresholds_until_the_seed_or_a_law_changes():
+    def thresholds(scenario):
+        return [scenario.barrier_at(t) for t in (0.0, 0.999, 1.0, 2.0)]
+
+    with build("CInvestorWidget", preset=FIGURE_2, compare=False) as widget:
+        widget.set(theta=5.0)
+        variables = {}
+        exec(widget.to_code(), variables)
+        assert thresholds(widget.scenario()) == thresholds(variables["scenario"]) == [0.6, 0.6, 1.2, 1.2]
+        for change in ({"seed": 1}, {"later_law": "same"}, {"reset_count": 0}):
+            widget.reset()
+            widget.set(**change)
+            assert (widget["thresholds"], widget.error) == ((), "")
+        widget.set(thresholds=[0.5, 0.5])
+        assert "one for each period" in widget.error
+
+
+@pytest.mark.parametrize(
+    ("copula", "cdf"),
+    [
+        ("independent", lambda u, v: u * v),
+        ("gumbel", lambda u, v: np.exp(-np.hypot(np.log(u), np.log(v)))),
+        ("clayton", lambda u, v: (u**-2 + v**-2 - 1) ** -0.5),
+    ],
+)
+def test_the_pairs_of_ranks_count_out_the_copula(copula, cdf):
+    with build("CInvestorWidget", preset=FIGURE_2, panels=["ranks"], copula=copula, t=0.99) as widget:
+        first, second = widget.model.laws
+        u, v = first.cdf(low_until(widget, 0.99)), second.cdf(widget.scenario().value_at(0.99))
+        passing, failing = (layer(widget, "ranks", f"{fate} the reset").x.size for fate in ("Passes", "Fails at"))
+        assert [passing / 500, failing / 500] == pytest.approx([cdf(u, v), u - cdf(u, v)], abs=0.01)
+        assert f"{failing} of the other {passing + failing}" in widget.sentence
+        widget.set(t=1.8)
+        v = second.cdf(widget.scenario().running_minimum([1.0], [1.8])[0])
+        assert layer(widget, "ranks", "Possible").x.size / 500 == pytest.approx(cdf(u, v), abs=0.01)
+        widget.set(reset_count=0)
+        assert "reset at least once" in widget.error
 
 
 def test_the_slides_bond_is_survival_discounted_at_one_percent():

@@ -1,8 +1,9 @@
 """An investor who sees the assets all the time, and learns about a hidden barrier from every low that they survive."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .base import (
     Choice,
     Layer,
     Line,
+    Numbers,
     Plot,
     Points,
     Rules,
@@ -31,7 +33,17 @@ from .base import (
 )
 from .base.plots import Array
 from .base.timeline_widget import VIEWS
-from .parts.thresholds import ThresholdControls, beta_law, paper_firm, slides_firm, threshold_settings, uniform_firm
+from .parts.rank_pairs import PAIRS, SortedPairs, rank_pairs
+from .parts.thresholds import (
+    MOST_RESETS,
+    ThresholdControls,
+    beta_law,
+    paper_firm,
+    slides_firm,
+    three_threshold_firm,
+    threshold_settings,
+    uniform_firm,
+)
 from .styles import BARRIER, COMPENSATOR, GUIDE, HIDDEN, PATH, style_of
 
 INVESTOR = ic.CInvestor()
@@ -40,14 +52,20 @@ EVE = 1e-7  # how long before a reset its left limit is read, in years
 LASTING = 0.04  # "Next low" stops only at records that stand for this share of the time to maturity
 
 _PAPER = {"model": paper_firm, "maturity": 2.0, "t": 0.6, "compare": True}
+_SKETCH = {"model": three_threshold_firm, "thresholds": (0.55, 0.8, 0.65), "t": 3.0, "reveal": True}
+# Thresholds that were set by hand might be impossible under another family of laws. These settings draw new ones.
+_REDRAWING = ("seed", "reset_count", "base model", "law", "later_law")
 
 
 class CInvestorWidget(ThresholdControls, TimelineWidget):
     """The C-investor of a ``RandomBarrier``: the running minimum, the barrier's posterior and the compensator.
 
     With resets, each atom of default is marked, and ``compare=True`` adds the forecasts under independent thresholds
-    and under Gumbel's copula at θ = 100. The panels are ``path``, ``barrier``, ``survival`` and ``intensity``; a
-    small figure may also show the ``compensator`` alone.
+    and under all but equal ranks: Gumbel's copula at θ = 100, far beyond the slider's end. ``thresholds`` sets the true
+    barriers, one for each period, until the seed or the family of a law changes.
+
+    The panels are ``path``, ``barrier``, ``survival`` and ``intensity``. A small figure may also show the
+    ``compensator`` alone, and the ``ranks`` of the first two thresholds.
 
     After Redeker and Wunderlich, "Credit Risk with Asymmetric Information and a Switching Default Threshold".
 
@@ -72,8 +90,9 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             "Compare copulas",
             place="bar",
             when=lambda widget: bool(widget.model.resets),
-            help="Add the forecasts for the same history under independence and under θ = 100",
+            help="Add the forecasts for the same history under independence and under all but equal ranks",
         ),
+        Numbers("thresholds", 0.0, 1e15, most=MOST_RESETS + 1),
         Slider(
             "rate",
             "Interest rate r",
@@ -97,6 +116,9 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             "view": "bond",
         },
         "A default on the reset date": _PAPER | {"seed": 6, "t": 1.2, "compare": False, "reveal": True},
+        "Redeker–Wunderlich: Figure 1, three thresholds": _SKETCH | {"seed": 128},
+        "Redeker–Wunderlich: Figure 1, a late default": _SKETCH | {"seed": 117},
+        "Redeker–Wunderlich: Figure 2, at 0.6 and 1.2": _PAPER | {"seed": 5370, "thresholds": (0.6, 1.2)},
     }
 
     def default_model(self) -> ic.RandomBarrier:
@@ -119,6 +141,31 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         steps = 120 if self.model.resets else 480
         quarters = math.ceil(4 * self["maturity"])
         return quarters * math.ceil(steps / quarters) + 1
+
+    # The history
+
+    def _merge(self, wanted: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+        merged = super()._merge(wanted, changes)
+        if wanted["thresholds"] and "thresholds" not in changes and any(merged[k] != wanted[k] for k in _REDRAWING):
+            merged["thresholds"] = ()
+        return merged
+
+    @computed
+    def scenario(self) -> ic.Scenario:
+        model, thresholds = self.model, self["thresholds"]
+        drawn: ic.Scenario = model.simulate(self.horizon(), self["seed"], self.steps_per_year)
+        if not thresholds:
+            return drawn
+        if len(thresholds) != len(model.laws):
+            raise ValueError(f"thresholds must hold one for each period, {len(model.laws)} in all; got {thresholds}")
+        periods = np.searchsorted(model.resets, drawn.times, side="right")
+        return ic.Scenario(drawn.times, drawn.values, np.take(thresholds, periods))
+
+    def scenario_code(self) -> str:
+        if not self["thresholds"]:
+            return super().scenario_code()
+        barrier = f'np.take({list(self["thresholds"])}, np.searchsorted(model.resets, scenario.times, side="right"))'
+        return f"{super().scenario_code()}\nscenario = Scenario(scenario.times, scenario.values, {barrier})"
 
     # The lows and the resets
 
@@ -154,10 +201,11 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
             "survival": self._forecast_plot,
             "intensity": self._compensator_plot,
             "compensator": self._staircase_plot,
+            "ranks": self._ranks_plot,
         }
 
     def laboratory_panels(self) -> list[str]:
-        return [name for name in self.panel_makers() if name != "compensator"]
+        return [name for name in self.panel_makers() if name not in ("compensator", "ranks")]
 
     def path_plot(self) -> Plot:
         code = "scenario.running_minimum(model.resets)"
@@ -253,10 +301,37 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         tops = staircase.y[np.searchsorted(staircase.x, np.subtract(dates, EVE))]
         return Points("Atom at a reset", dates, tops, BARRIER, marker="diamond", size=60, right=staircase.right)
 
+    @computed
+    def _rank_pairs(self) -> Array:
+        return rank_pairs(self.model.copula)
+
+    def _sorted_pairs(self) -> SortedPairs:
+        """Before the reset, as if it came today. After it, by the second period's low."""
+        if not self.model.resets:
+            raise ValueError("The panel of ranks needs a barrier that is reset at least once.")
+        t, (first, second) = self.last_date_alive(), self.model.laws[:2]
+        reset, following = [*self.model.resets, math.inf][:2]
+        limit = self.scenario().value_at(t) if t < reset else self._low_at(min(t, following - EVE))
+        old_low = self._low_at(min(t, reset - EVE))
+        return SortedPairs(self._rank_pairs(), float(first.cdf(old_low)), float(second.cdf(limit)))
+
+    def _ranks_plot(self) -> Plot:
+        return self._sorted_pairs().plot(LEARNED, before_reset=self.last_date_alive() < self.model.resets[0])
+
     # The words
+
+    def _count_pairs(self) -> str:
+        pairs = self._sorted_pairs()
+        possible, failing = len(pairs.possible), len(pairs.failing)
+        if not possible:
+            return f"The low rules out all {PAIRS} pairs, which leaves none to count."
+        counted = f"{failing} of the other {possible} would fail a reset today: {percent(failing / possible)}"
+        return f"The low rules out {PAIRS - possible} of the {PAIRS} pairs, and {counted}."
 
     def describe(self) -> str:
         t, default = self["t"], self.default_time()
+        if not self.in_laboratory and self.shows_panel("ranks") and t < min([default, *self.model.resets]):
+            return self._count_pairs()
         if default <= t:
             if default in self._resets_reached():
                 chance = percent(1 - self.belief(self.watchers()[0], default - EVE).survival(default))

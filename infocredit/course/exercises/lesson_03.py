@@ -69,7 +69,8 @@ EXERCISES = [
                 levels
             ),
         },
-        curve=Curve(lambda levels, low: levels, "level, b", "P(L ≤ b | alive)"),
+        curve=Curve(lambda levels, low: levels, "level, x", "P(L ≤ x | alive)"),
+        by_hand=True,
     ),
     Exercise(
         id="03.uniform_barrier",
@@ -79,6 +80,9 @@ EXERCISES = [
         mistakes={
             "You have not conditioned on survival: divide by F(low) = low/100.": (
                 lambda value, low, years: _average_psi(value, low, years) * low / 100
+            ),
+            "That is the chance of default. Survival is one minus it.": (
+                lambda value, low, years: 1 - _average_psi(value, low, years)
             ),
             "You cut the barrier's law off at today's value. The investor remembers the low, which says more.": (
                 lambda value, low, years: _average_psi(value, min(value, 100), years)
@@ -96,6 +100,8 @@ EXERCISES = [
             ),
         },
         atol=1e-3,
+        by_hand=True,
+        may_call=[brownian.survival, brownian.log_survival, brownian.default_probability],
         points=2,
     ),
     Exercise(
@@ -117,6 +123,7 @@ EXERCISES = [
         },
         curve=Curve(lambda values, barrier: np.arange(len(values)), "week", "compensator"),
         atol=1e-5,
+        by_hand=True,
         points=2,
     ),
 ]

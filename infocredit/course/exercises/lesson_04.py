@@ -1,6 +1,7 @@
 """Exercises of lesson 4, on a barrier that is reset."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -11,13 +12,13 @@ from infocredit.course.exercise import Curve, Exercise, Numbers
 _FIRST, _SECOND = stats.beta(2, 2), stats.expon(scale=1.5)
 
 
-def _firm(theta: float, new_mean: float = 1.5) -> ic.RandomBarrier:
-    laws = [_FIRST, stats.expon(scale=new_mean)]
+def _firm(theta: float, second: Any = _SECOND) -> ic.RandomBarrier:
+    laws = [_FIRST, second]
     return ic.RandomBarrier(value=1, drift=0.05, volatility=0.8, resets=[1], laws=laws, copula=ic.Gumbel(theta))
 
 
-def _opening_survival(theta: float, new_mean: float) -> float:
-    return float(_firm(theta, new_mean).belief(ic.CInvestor(), ic.Scenario([0, 1], [1, 1]), t=0).survival(2))
+def _opening_survival(theta: float, new_mean: float, shift: float = 0.0) -> float:
+    return float(_firm(theta, stats.expon(shift, new_mean)).belief(ic.CInvestor()).survival(2))
 
 
 def _gumbel(u: Numbers | float, v: Numbers | float, theta: float) -> Numbers:
@@ -66,6 +67,12 @@ EXERCISES = [
             "scipy's `scale` is the mean of an exponential law, which is 1/rate.": (
                 lambda rate: _opening_survival(2, rate)
             ),
+            "`stats.expon(rate)` shifts the law: its first argument is `loc`. Name the argument, `scale=1 / rate`.": (
+                lambda rate: _opening_survival(2, 1.0, shift=rate)
+            ),
+            "`stats.expon(1 / rate)` shifts the law: its first argument is `loc`. Name the argument `scale`.": (
+                lambda rate: _opening_survival(2, 1.0, shift=1 / rate)
+            ),
             "The copula has gone missing, so your thresholds are independent.": (
                 lambda rate: _opening_survival(1, 1 / rate)
             ),
@@ -93,20 +100,37 @@ EXERCISES = [
         },
         curve=Curve(lambda values, low, theta: values, "value at the reset", "chance of default at the reset"),
         atol=1e-4,
+        by_hand=True,
         points=2,
     ),
     Exercise(
         id="04.tight_copula",
         reference=_gumbel,
         starter=_plain_gumbel,
-        cases=[(np.linspace(0.9, 0.99999, 60), 0.9999, 100.0), (np.array([0.05, 0.4, 0.9]), 0.6, 2.0)],
-        hidden=[(np.array([0.5, 0.9995, 0.99999]), 0.9998, 100.0), (np.array([0.1, 0.7]), 0.3, 7.0)],
+        # At a large θ the copula differs from min(u, v) only where u is near v.
+        cases=[
+            (np.array([0.9, 0.999, 0.9999, 0.99999]), 0.9999, 100.0),
+            (np.array([0.05, 0.4, 0.9]), 0.6, 2.0),
+            (np.array([0.01, 0.49, 0.5, 0.51]), 0.5, 100.0),
+        ],
+        hidden=[
+            (np.array([0.5, 0.9995, 0.9998, 0.99999]), 0.9998, 100.0),
+            (np.array([0.1, 0.7]), 0.3, 7.0),
+            (np.array([0.19, 0.2, 0.8]), 0.2, 60.0),
+        ],
         mistakes={
             "min(u, v) is only the limit as θ grows. Your function must be right at θ = 2 as well.": (
                 lambda u, v, theta: np.minimum(u, v)
             ),
+            "min(u, v) is not yet the copula at θ = 100: for u = v = 0.5 that is 0.4976. Rescale the bracket.": (
+                lambda u, v, theta: np.minimum(u, v) if theta > 50 else _plain_gumbel(u, v, theta)
+            ),
+            "Falling back on min(u, v) hides the underflow, and is wrong where u = v. Rescale the bracket.": (
+                lambda u, v, theta: np.minimum(np.minimum(u, v), _plain_gumbel(u, v, theta))
+            ),
         },
         rtol=1e-8,
+        by_hand=True,
     ),
     Exercise(
         id="04.fair_premium",
@@ -126,6 +150,7 @@ EXERCISES = [
             ),
         },
         atol=1e-4,
+        by_hand=True,
         points=2,
     ),
 ]

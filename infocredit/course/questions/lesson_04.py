@@ -5,30 +5,27 @@ from infocredit.course.questions import MultipleChoice, Right, Wrong
 QUESTIONS = [
     MultipleChoice(
         "04.reset_date",
-        "Plot the investor's survival probability $S(t, T)$ against the maturity $T$. What happens as $T$ passes "
-        "the reset date?",
+        "Plot the investor's survival probability $S(t, T)$ against the maturity $T$. As $T$ passes the reset date, "
+        "the curve…",
         [
             Wrong(
-                "Nothing special: one instant has probability zero.",
+                "runs on smoothly.",
                 "That holds when the assets must travel to the barrier. Here the barrier can jump to the assets.",
             ),
             Wrong(
-                "The curve bends, and falls faster from there on.",
+                "bends, and then falls faster.",
                 "That accounts for new thresholds just below the assets. What about those that land above them?",
             ),
-            Right(
-                "The curve drops by a step.",
-                "If the new threshold lands above the assets, the firm fails at that very instant.",
-            ),
+            Right("drops by a step.", "If the new threshold lands above the assets, the firm fails at that instant."),
         ],
     ),
     MultipleChoice(
         "04.same_rank",
-        r"Keep $\theta = 100$, so that the two ranks are practically equal. The firm has survived a low of 0.5, but "
-        "now it reaches the reset worth only 0.6. The chance that it fails there is…",
+        "Let the two ranks be equal. Another firm has survived a low of 0.5, where $F_1 = 0.5$, and reaches the reset "
+        "worth 0.6, where $F_2 = 0.33$. The chance that it fails there is…",
         [
             Wrong(
-                "about zero: 0.6 is above a level that it has already survived.",
+                "about zero.",
                 "It would be, if the two thresholds had the same law. The copula ties their *ranks*, not their levels.",
             ),
             Right(
@@ -45,20 +42,21 @@ QUESTIONS = [
     ),
     MultipleChoice(
         "04.compensator_jump",
-        "On the eve of the reset, the chance of failing it is $p = 0.8$. By how much does the compensator jump on "
-        "the day?",
+        "On the eve of a reset, a firm's chance of failing it is $q = 0.8$. It passes. By how much does its "
+        "compensator jump on the day?",
         [
             Right(
-                "By $p = 0.8$.",
-                "A policy that pays 1 with probability 0.8 is worth 0.8, paid whether or not the firm then fails.",
+                "By 0.8.",
+                "A policy that pays 1 with probability 0.8 is worth 0.8, whether or not the firm then fails.",
             ),
             Wrong(
-                r"By $-\ln(1 - p) = 1.61$, as the logarithm suggests.",
-                "Would you pay 1.61 for a policy that pays at most 1?",
+                "By 1.61.",
+                r"That is $-\ln(1 - q)$, as lesson 3 suggests. Would you pay 1.61 for a policy that pays at most 1?",
             ),
             Wrong(
-                "By 1 if the firm fails, and by 0 if it passes.",
-                "That is fair, but not predictable. The premium must be fixed before the outcome is known.",
+                "By 0.",
+                "Billing 1 on failure and 0 otherwise is fair, but not predictable. The premium must be fixed before "
+                "the outcome is known.",
             ),
         ],
     ),

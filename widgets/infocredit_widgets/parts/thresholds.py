@@ -24,6 +24,11 @@ def paper_firm(theta: float = 2.0) -> ic.RandomBarrier:
     return ic.RandomBarrier(value=1.0, drift=0.05, volatility=0.8, laws=laws, resets=[1.0], copula=ic.Gumbel(theta))
 
 
+def three_threshold_firm() -> ic.RandomBarrier:
+    """For their Figure 1, a sketch that gives no numbers."""
+    return ic.RandomBarrier(value=1.0, drift=0.05, volatility=0.4, laws=[stats.beta(2, 2)] * 3, resets=[1.0, 2.0])
+
+
 def uniform_firm() -> ic.RandomBarrier:
     """Their last example: one uniform threshold."""
     return ic.RandomBarrier(value=1.0, drift=0.05, volatility=0.8, laws=[stats.uniform()])
@@ -59,7 +64,7 @@ def threshold_settings(main: Collection[str] = ()) -> list[Setting]:
     settings = [
         Choice("law", "Barrier's law", FAMILIES, extra=OWN, when=_shown(FIRST), help="The first threshold's law"),
         *_law_sliders(FIRST, "Likeliest barrier", "Sharpness of its law", "Mean barrier"),
-        Integer("reset_count", "Resets", 0, MOST_RESETS, 0, when=_shown(FIRST), help="How often the barrier changes"),
+        Integer("reset_count", "Number of resets", 0, MOST_RESETS, 0, when=_shown(FIRST), help="Changes of barrier"),
         Slider("reset_every", "Years between resets", 0.25, 2.5, 0.25, 1.0, when=switching),
         Choice("later_law", "Law after a reset", {"same": "As before"} | FAMILIES, extra=OWN, when=switching),
         *_law_sliders(LATER, "Likeliest new barrier", "Its sharpness", "Mean new barrier"),
