@@ -105,7 +105,7 @@ def test_the_staircase_is_minus_log_f_of_the_low_and_stops_at_default():
             staircase = layer(widget, "compensator", "Compensator")
             lows = widget.scenario().running_minimum(times=np.minimum(staircase.x, widget.default_time()))
             np.testing.assert_allclose(staircase.y, -LAW.logcdf(lows), atol=1e-5)
-            assert f"add up to {staircase.y[-1]:.2f}" in widget.sentence
+            assert f"has reached {staircase.y[-1]:.2f}" in widget.sentence
             assert widget.default_time() < 3 if defaults else staircase.y[-1] > 1
 
 

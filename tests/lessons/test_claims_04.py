@@ -99,11 +99,11 @@ def test_dependence_helps_before_the_reset_only():
         for t in (0.0, 0.6, widget["t"]):
             own, independent, tight = forecasts(widget, t)
             assert independent < own < tight
-        assert 1 < (next(steps) and widget["t"]) < 1.1
+        assert next(steps) and 1 < widget["t"] < 1.1
         own, independent, tight = forecasts(widget, 1.0) - forecasts(widget, EVE)
         assert independent > own > 0.05 and abs(tight) < 1e-3
-        next(steps)
-        later = forecasts(widget, widget["t"])
+        assert next(steps) and widget["t"] == 2
+        later = forecasts(widget, 1.5)
         assert np.ptp(later) < 0.02 and later[0] > later[2]
 
 
@@ -114,7 +114,7 @@ def test_the_compensator_jumps_by_the_atom():
             first_years.append(-FIRST.logcdf(widget.scenario().running_minimum(times=[1.0])[0]))
             top = layer(widget, "compensator", "Atom at a reset").y
             assert top == pytest.approx(first_years[-1] + atom(widget), abs=1e-4)
-            assert f"q = {atom(widget):.2f}" in step.text
+            assert f"q = {atom(widget):.2f}" in step.text and f"of which {atom(widget):.2f}" in widget.sentence
         assert first_years[0] == first_years[1]
 
 

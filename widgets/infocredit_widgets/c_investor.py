@@ -328,8 +328,21 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         counted = f"{failing} of the other {possible} would fail a reset today: {percent(failing / possible)}"
         return f"The low rules out {PAIRS - possible} of the {PAIRS} pairs, and {counted}."
 
+    def _read_compensator(self) -> str:
+        t, resets = self["t"], [reset for reset in self._resets_reached() if reset <= self["t"]]
+        total = self.model.timeline(INVESTOR, self.scenario(), self["maturity"], times=[t]).compensator[0]
+        jumps = sum(1 - self.belief(self.watchers()[0], reset - EVE).survival(reset) for reset in resets)
+        sentence = f"By {years(t)} the compensator has reached {total:.2f}"
+        if resets:
+            sentence += f", of which {jumps:.2f} came on {'reset dates' if len(resets) > 1 else 'the reset date'}"
+        if self.default_time() <= t:
+            sentence += f". It stopped at default, at {years(self.default_time())}"
+        return f"{sentence}."
+
     def describe(self) -> str:
         t, default = self["t"], self.default_time()
+        if not self.in_laboratory and self.shows_panel("compensator") and not self.shows_panel("survival"):
+            return self._read_compensator()
         if not self.in_laboratory and self.shows_panel("ranks") and t < min([default, *self.model.resets]):
             return self._count_pairs()
         if default <= t:
