@@ -1,7 +1,7 @@
 """A firm's cash, and a market that sees only whether it is overdrawn."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,12 +30,15 @@ from .styles import BARRIER, GUIDE, HIDDEN, PATH, style_of
 
 MARKET = style_of(ic.SignOnly)
 ONSET = GUIDE.but(dash="dashed", width=1.3)
+SIGN = MARKET.but(dash="solid", width=1.2)
+CASH = Axis("Cash", "currency")
 
 
 class AzemaWidget(TimelineWidget):
     """A ``CashBalance`` firm as its manager and a sign-only market see it, with Azéma's martingale.
 
-    The panels are ``path``, ``survival``, ``intensity`` and ``azema``.
+    The panels are ``path``, ``survival``, ``intensity`` and ``azema``. A small figure may also show ``cash``, which
+    needs no Reveal, ``mirror``, which adds its reflection Y, and ``distance``, the market's density of |Y|.
 
     After Çetin, Jarrow, Protter and Yildirim, "Modeling Credit Risk with Partial Information".
 
@@ -43,7 +46,7 @@ class AzemaWidget(TimelineWidget):
     --------
     >>> widget = AzemaWidget(panels=["path"], controls=["t"], reveal=False, t=0)
     >>> widget.sentence
-    'At 0 years the firm is not overdrawn, ...'
+    'At 0 years the firm is not overdrawn.'
     >>> widget.close()
     """
 
@@ -77,12 +80,45 @@ class AzemaWidget(TimelineWidget):
             "survival": self._survival_plot,
             "intensity": self._intensity_plot,
             "azema": self._azema_plot,
+            "cash": self._cash_plot,
+            "mirror": self._mirror_plot,
+            "distance": self._distance_plot,
         }
 
+    def laboratory_panels(self) -> Sequence[str]:
+        return ["path", "survival", "intensity", "azema"]
+
     def path_plot(self) -> Plot:
-        cash = Axis("Cash", "currency") if self["reveal"] else Axis("Sign", "", -1.5, 1.5)
-        title = "The cash, as the manager sees it" if self["reveal"] else "What the market sees"
-        return self.time_plot(title, cash, self._path_layers())
+        if self["reveal"] and not (self["on show"].panels and self.shows_panel("cash")):
+            return self._cash_plot()
+        return self.time_plot("What the market sees", Axis("Sign", "", -1.5, 1.5), self._sign_layers())
+
+    def _cash_plot(self) -> Plot:
+        return self.time_plot("The cash, as the manager sees it", CASH, self._cash_layers())
+
+    def _mirror_plot(self) -> Plot:
+        scenario, (onset, end) = self.scenario(), self._distress()
+        layers = [layer for layer in self._cash_layers() if not isinstance(layer, Spans)]
+        if onset < math.inf:
+            during, level = (onset <= scenario.times) & (scenario.times <= end), scenario.value_at(onset)
+            layers += [
+                Line("Mirror", [onset, end], [level] * 2, ONSET.but(dash="solid")),
+                Line("Mirror image Y", scenario.times[during], 2 * level - scenario.values[during], SIGN),
+            ]
+        return self.time_plot("The cash and its mirror image", CASH, layers)
+
+    def _distance_plot(self) -> Plot:
+        """Where the market believes Y to be, beside where it believed Y to be at the onset of distress."""
+        t, onset, market = self.last_date_alive(), self._distress()[0], self.watchers()[0]
+        dates = [("At the onset", onset, HIDDEN)] * (onset < t) + [("Today", t, market.style)]
+        layers = [
+            Line(name, np.abs(hidden.grid), hidden.density, style, fill=date == t)
+            for name, date, style in dates
+            if (hidden := self.belief(market, date).hidden) is not None
+        ]
+        label = "Distance to the bank's line" if onset <= t else "Distance from zero"
+        x = Axis(label, "currency", 0.0, 3 * self.model.volatility * math.sqrt(self["maturity"]))
+        return Plot(f"The market's belief at {years(t)}", x, Axis("Density", low=0.0), layers)
 
     def _azema_plot(self) -> Plot:
         axis, note = Axis("Sign × √(2·age)", "√years"), "The red level is −√(2δ), where distress begins."
@@ -101,22 +137,28 @@ class AzemaWidget(TimelineWidget):
             "Martingale", scenario.times, self.model.azema(scenario), style, code="model.azema(scenario)", dot=True
         )
 
-    @computed
-    def _path_layers(self) -> list[Layer]:
-        scenario, (onset, end), azema = self.scenario(), self._distress(), self._azema().y
+    def _spell_layers(self) -> list[Layer]:
+        scenario, (onset, end) = self.scenario(), self._distress()
         early = scenario.times <= min(onset, self.default_time())
         overdrafts = spells_layer(scenario.times[early], scenario.values[early], MARKET)
-        layers: list[Layer] = [
+        return [
             replace(overdrafts, name="Overdrawn"),
             Spans("In distress", [onset, end] if onset < math.inf else [], BARRIER),
             Level("Zero", 0.0, GUIDE, legend=False),
             Rules("Distress begins (τα)", [onset], ONSET),
         ]
-        if not self["reveal"]:
-            alive = scenario.times <= self.default_time()
-            signs = np.where(azema[alive] < 0, -1.0, 1.0)
-            return [*layers, Line("Sign", scenario.times[alive], signs, MARKET.but(dash="solid", width=1.2), step=True)]
-        layers.append(Line("Cash", scenario.times, scenario.values, PATH, code="scenario.values"))
+
+    @computed
+    def _sign_layers(self) -> list[Layer]:
+        times = self.scenario().times
+        alive = times <= self.default_time()
+        signs = np.where(self._azema().y[alive] < 0, -1.0, 1.0)
+        return [*self._spell_layers(), Line("Sign", times[alive], signs, SIGN, step=True)]
+
+    @computed
+    def _cash_layers(self) -> list[Layer]:
+        scenario, (onset, end) = self.scenario(), self._distress()
+        layers = [*self._spell_layers(), Line("Cash", scenario.times, scenario.values, PATH, code="scenario.values")]
         if onset < math.inf:
             deficit, code = scenario.value_at(onset), "scenario.value_at(model.distress_time(scenario))"
             layers += [
@@ -153,7 +195,7 @@ class AzemaWidget(TimelineWidget):
         """The axis suits the market's intensity. The manager's default rate runs off it as default nears."""
         plot = self.intensity_plot()
         layers = [replace(layer, fit=layer.name != "Manager") for layer in plot.layers]
-        return replace(plot, title="Intensity: 1/(2·age) in distress", y=replace(plot.y, spiky=False), layers=layers)
+        return replace(plot, y=replace(plot.y, spiky=False), layers=layers)
 
     def describe(self) -> str:
         t, maturity, onset = self["t"], self["maturity"], self._distress()[0]
@@ -163,13 +205,14 @@ class AzemaWidget(TimelineWidget):
             )
         market, *informed = (self.belief(watcher) for watcher in self.watchers())
         informed = informed if self.shows_curve("Manager") else []
+        rated = self.shows_panel("intensity")  # a small figure may come before the intensity does
         if t >= onset:
-            age = years(t - onset + self.model.grace)
-            state = f"is in distress: the spell's age is {age}, so the intensity is {percent(market.intensity)} a year"
-        elif self.model.azema(self.scenario(), t) < 0:
-            state = "is overdrawn, but within its grace, so the intensity is 0"
+            state = f"is in distress: the spell's age is {years(t - onset + self.model.grace)}"
+            state += f", so the intensity is {percent(market.intensity)} a year" * rated
         else:
-            state = "is not overdrawn, so the intensity is 0"
+            overdrawn = self.model.azema(self.scenario(), t) < 0
+            state = "is overdrawn, but within its grace" if overdrawn else "is not overdrawn"
+            state += ", so the intensity is 0" * rated
         if not self.shows_panel("survival"):
             return f"At {years(t)} the firm {state}."
         odds = [percent(belief.survival(maturity)) for belief in (market, *informed)]

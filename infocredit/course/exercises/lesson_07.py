@@ -61,6 +61,7 @@ EXERCISES = [
             ),
         },
         curve=Curve(lambda h, cash, at_onset, volatility: h, "Time left (years)", "Survival"),
+        by_hand=True,
         points=2,
     ),
     Exercise(
@@ -80,6 +81,7 @@ EXERCISES = [
             ),
         },
         curve=Curve(lambda times, heights: times, "Date (years)", "Azéma's martingale"),
+        by_hand=True,
         points=2,
     ),
     Exercise(
@@ -96,6 +98,7 @@ EXERCISES = [
                 lambda age, grace, h: max(1 - _lasts_until(grace, age + h), 0.0)
             ),
         },
+        by_hand=True,
         points=2,
     ),
 ]

@@ -5,23 +5,23 @@ from infocredit.course.questions import MultipleChoice, Right, Wrong
 QUESTIONS = [
     MultipleChoice(
         "07.age",
-        "Two such firms are in distress. One entered it yesterday, the other a year ago. Which is more likely to "
-        "default next week?",
+        "Two such firms are in distress. One entered it yesterday, the other a year ago. For the market, which is "
+        "more likely to default next week?",
         [
-            Wrong(
-                "The one that entered a year ago: it has had longer to sink.",
-                "It has had longer to move, in either direction. But the firms that sank are gone, and this one is "
-                "still here.",
-            ),
             Right(
-                "The one that entered yesterday.",
-                "It cannot be far from the bank's line yet. The other has had a year to drift away, and its "
+                "The one that entered it only yesterday.",
+                "It cannot be far from the bank's line yet. The other has had a year to wander off, and its "
                 "survival suggests that it did.",
             ),
             Wrong(
-                "Neither: Brownian motion has no memory.",
-                "It has none for someone who knows where it is. For someone who does not, the age is a clue to the "
-                "position.",
+                "The one that entered it a year ago.",
+                "It has had longer to move, in either direction. But the firms that sank are gone, and this one is "
+                "still here.",
+            ),
+            Wrong(
+                "They are equally likely to.",
+                "Brownian motion has no memory for someone who knows where it is. For someone who does not, the age "
+                "is a clue to the position.",
             ),
         ],
     ),
@@ -31,7 +31,7 @@ QUESTIONS = [
         "its intensity is…",
         [
             Wrong(
-                r"four times as high, in line with the variance $\sigma^2$.",
+                "four times as high.",
                 "At a given distance from the line it is in more danger. But how far from the line is it likely to be?",
             ),
             Wrong(
@@ -39,30 +39,23 @@ QUESTIONS = [
                 "It does move twice as fast. But what has that done to its deficit, and so to the bank's line?",
             ),
             Right(
-                "the same.",
+                "exactly as high.",
                 "It moves twice as fast, and its deficit and its distance from the line are twice as large. "
                 r"$\sigma$ only sets the unit of money.",
             ),
         ],
     ),
     MultipleChoice(
-        "07.good_year",
-        "A firm in distress has a wonderful year, and its cash climbs far above zero. What happens to the market's "
-        "intensity?",
+        "07.remaining",
+        "A firm is in distress, and its spell is one year old. The market's expectation of its remaining life is…",
         [
-            Wrong(
-                "It drops to zero.",
-                "In distress the market sees the sign of $Y$, not of the cash, and $Y$ stays negative.",
-            ),
+            Wrong("two years.", "That is one over today's intensity, and would be right if the intensity stayed put."),
             Right(
-                "It falls, just as it would have in a dreadful year that the firm survived.",
-                "The market has only its clock. Two living firms of the same age get the same forecast, however "
-                "different they are inside.",
+                "infinite.",
+                r"It is the integral of survival, and $1/\sqrt{1 + h}$ falls too slowly to have one. Default is "
+                "certain, but a few firms wander very far first.",
             ),
-            Wrong(
-                "It falls faster than usual.",
-                "For that, some of the good news would have to reach the market. None does.",
-            ),
+            Wrong("three years.", "That is the median. The mean is pulled up by the firms that wander far."),
         ],
     ),
 ]
