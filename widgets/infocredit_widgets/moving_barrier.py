@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from .base import (
     Button,
     Choice,
     Layer,
+    Level,
     Line,
     Numbers,
     Plot,
@@ -27,17 +28,25 @@ from .base import (
     Watcher,
     basis_points,
     computed,
-    percent,
     timeline_settings,
     years,
 )
 from .base.plots import Array
 from .base.sight import path_layers
+from .parts.moving_barrier_cases import (
+    FAMILIES,
+    MEMORY_YEARS,
+    Case,
+    family,
+    report_dates,
+    scenario_code,
+    share_of_twins_spread,
+)
 from .parts.moving_barrier_examples import FARTHEST, PRESETS, STROKES_A_YEAR, dip, paper_firm
-from .styles import BARRIER, GUIDE, PATH, style_of
+from .styles import BARRIER, EXTRA_STYLES, GUIDE, PATH, Style, style_of
 
 PARTICLES = 1024  # few enough to follow a slider
-PARTICLE_SEED = 3  # with it the examples lie close to what many particles give
+REPORTS_A_YEAR = (1, 2, 4, 8, 16, 32)
 _JUMP_SETTINGS = frozenset({"jump_rate", "jump_size", "ramp"})
 
 
@@ -68,6 +77,8 @@ class MovingBarrierWidget(TimelineWidget):
     """The D-investor's belief about a moving barrier, from reports that the student drags or from a simulated firm.
 
     ``model`` is a ``MovingBarrier``. The panels are ``path``, ``barrier``, ``survival`` and ``intensity``.
+    The switch ``so_far`` adds a panel of that name: the chance of having lived until today, given the reports alone.
+    A small figure may also show ``gap``, the density whose slope is the intensity, and ``memory``, how a low fades.
 
     After Schmidt and Novikov, "A Structural Model with Unobserved Default Boundary".
 
@@ -87,12 +98,14 @@ class MovingBarrierWidget(TimelineWidget):
         Slider("value_volatility", "Assets' volatility", 0.02, 0.6, 0.01, scale=_unit),
         Slider("trend", "Barrier's trend", -0.2, 0.2, 0.01, scale=_unit, help="Its rise in a year"),
         Slider("jump_rate", "Jumps a year", 0.0, 2.0, 0.1),
-        Choice("reports", "Reports a year", {2**n: str(2**n) for n in range(6)}, 4),
+        Choice("reports", "Reports a year", {count: str(count) for count in REPORTS_A_YEAR}, 4),
         Slider("jump_size", "Mean jump", 0.01, 0.5, 0.01, 0.15, scale=_unit, place="more"),
         Slider("ramp", "Ramp (years)", 0.05, 1.0, 0.05, 0.1, place="more", help="How long a jump takes"),
         Slider("value", "Starting value", 0.05, 1.0, 0.01, scale=_unit, place="more"),
         Slider("drift", "Assets' drift", -0.2, 0.2, 0.01, scale=_unit, place="more"),
         Slider("until", "Last report (years)", 0.0, "maturity", 0.25, 1.0, place="more"),
+        Choice("family", "Compare with", FAMILIES, place="more", when=lambda widget: not _simulated(widget)),
+        Switch("so_far", "Survival so far", place="more", help="The chance of being alive, given the reports alone"),
         *timeline_settings(seed=627, t=1.0, maturity=2.0, view="spread-curve"),
         Switch("reveal", "Reveal", True, place="bar", help="Show the future, and what the investor cannot see"),
         Button("new_firm", "New firm", place="bar", help="Draw a history, with its hidden barrier"),
@@ -116,7 +129,7 @@ class MovingBarrierWidget(TimelineWidget):
         changes = super().model_changes(base, moved)
         if moved & _JUMP_SETTINGS and (base.jumps or self["jump_rate"]):
             law = self._exponential_law() if "jump_size" in moved or not base.jumps else base.jumps.size
-            jumps = base.jumps or ic.Jumps(0.0, law, 1.0, particles=PARTICLES, seed=PARTICLE_SEED)
+            jumps = base.jumps or ic.Jumps(0.0, law, 1.0, particles=PARTICLES)
             changes["jumps"] = jumps.replace(rate=self["jump_rate"], size=law, ramp=self["ramp"])
         return changes
 
@@ -140,28 +153,40 @@ class MovingBarrierWidget(TimelineWidget):
 
     @computed
     def _dates(self) -> Array:
-        return np.arange(1, math.floor(self["until"] * self["reports"] + 1e-9) + 1) / self["reports"]
+        return report_dates(self["reports"], self["until"])
 
     @computed
     def watchers(self) -> list[Watcher]:
         """The D-investor, and one other to hold her against."""
         dates, style = self._dates(), style_of(ic.DInvestor)
         investor, thin = Watcher(ic.DInvestor(dates=dates), style=style.but(width=2.4)), style.but(width=1.1)
+        if self._family():
+            return [investor]
         if self._jumping:
             return [investor, Watcher(investor.observer, "No jumps", thin, self.model.replace(jumps=None))]
         if _simulated(self):
             return [investor, Watcher(ic.Manager(), style=style_of(ic.Manager).but(width=1.2))]
         return [investor, Watcher(ic.DInvestor(dates=dates[-1:]), "Last report only", thin)][: 1 + (dates.size > 1)]
 
+    @computed
+    def _family(self) -> list[tuple[Case, Style]]:
+        """The other firms of the chosen family, each in a style of its own."""
+        if _simulated(self) or self["family"] == "none":
+            return []
+        unit = _unit(self["base model"])
+        own = Case("", self.model, self._gain(), self["reports"], self["until"], self.horizon())
+        styles = (style.but(width=1.5) for style in EXTRA_STYLES)
+        return list(zip(family(self["family"], own, unit), styles, strict=False))
+
     def date_count(self, watcher: Watcher) -> int:
         fewer = self._jumping or callable(self.model.trend) or watcher.name == "Last report only"
         a_year = STROKES_A_YEAR if fewer or self["maturity"] > 3 else 2 * STROKES_A_YEAR
-        if self._jumping and self["reports"] <= 4:
-            a_year //= 2
+        if self._jumping and watcher.model is None:  # each date has particles of its own
+            a_year = 8
         return max(round(a_year * self["maturity"]), 16) + 1
 
     def tenor_count(self) -> int:
-        return 30 if self._jumping else 50
+        return 20 if self._jumping else 50
 
     def longest_tenor(self) -> float:
         return 1.0 if callable(self.model.trend) else 5.0
@@ -176,10 +201,13 @@ class MovingBarrierWidget(TimelineWidget):
 
     # The history, dragged or simulated
 
-    def _sketched(self, dates: Array) -> Array:
+    def _gain(self) -> Callable[[Array], Array]:
         """The sketch holds the assets' gain since the start, on an even grid of dates."""
         gains = np.append(0.0, self["sketch"]) * _unit(self["base model"])
-        return self.model.value + np.interp(dates, np.arange(gains.size) / STROKES_A_YEAR, gains)
+        return lambda dates: np.interp(dates, np.arange(gains.size) / STROKES_A_YEAR, gains)
+
+    def _sketched(self, dates: Array) -> Array:
+        return self.model.value + self._gain()(dates)
 
     @computed
     def scenario(self) -> ic.Scenario:
@@ -189,9 +217,7 @@ class MovingBarrierWidget(TimelineWidget):
         return ic.Scenario(times, self._sketched(times))
 
     def scenario_code(self) -> str:
-        if _simulated(self):
-            return super().scenario_code()
-        return f"Scenario(times={self.scenario().times.tolist()}, values={self.scenario().values.tolist()})"
+        return super().scenario_code() if _simulated(self) else scenario_code(self.scenario())
 
     def _dragged(self, dates: Array, heights: Array) -> None:
         """Pull the sketch towards the handles, and keep its shape in between."""
@@ -211,11 +237,45 @@ class MovingBarrierWidget(TimelineWidget):
             "barrier": self._barrier_plot,
             "survival": self.survival_plot,
             "intensity": self._intensity_plot,
+            "so_far": self._so_far_plot,
+            "gap": self._gap_plot,
+            "memory": self._memory_plot,
         }
+
+    def laboratory_panels(self) -> Sequence[str]:
+        return ["path", "barrier", "survival", "intensity", *["so_far"] * self["so_far"]]
+
+    def survival_plot(self, watchers: Sequence[Watcher] | None = None) -> Plot:
+        """By maturity the points start at today, where the spread is the intensity, and are densest there."""
+        quantity, _, by_maturity = self["view"].partition("-")
+        if not by_maturity:
+            return super().survival_plot(watchers)
+        t = self["t"] if quantity == "survival" else self.last_date_alive()
+        longest, points = self.longest_tenor(), self.tenor_count() + 1
+        power = 1 if self._jumping else 2  # within a few weeks, too few particles default to be counted
+        tenors = longest * np.linspace(0, 1, points) ** power
+        call = f".{quantity}({t!r} + {longest!r} * np.linspace(0, 1, {points}) ** {power})"
+        lines = [
+            Line(name, tenors, getattr(belief, quantity)(t + tenors), style, code=code + call)
+            for name, style, belief, code in self._beliefs(t, watchers)
+        ]
+        y = Axis("Spread", "bp", 0.0, spiky=_simulated(self)) if quantity == "spread" else Axis("Survival", "%", 0, 1)
+        note = "" if t == self["t"] else "A firm in default has no spread. These are its last curves."
+        return Plot(
+            f"{y.label} as seen at {years(t)}", Axis("Time to maturity", "years", 0.0, longest), y, lines, note=note
+        )
+
+    def _beliefs(self, t: float, watchers: Sequence[Watcher] | None = None) -> list[tuple[str, Style, Any, str]]:
+        """The name, style, belief and code of each watcher on show, and of each firm of the family."""
+        own = [
+            (w.name, w.style, self.belief(w, t), f"{w.model_code}.belief({w.observer!r}, scenario, {t!r})")
+            for w in self.shown_watchers(watchers)
+        ]
+        return own + [(case.name, style, case.belief(t), case.belief_code(t)) for case, style in self._family()]
 
     def _intensity_plot(self) -> Plot:
         rated = [watcher for watcher in self.shown_watchers() if self.has_intensity(watcher)]
-        note = "Simulated, and so rough, most of all on report dates." if self._jumping else ""
+        note = f"Simulated with {self.model.jumps.particles:,} particles." if self._jumping else ""
         if len(rated) < len(self.shown_watchers()):
             note = "No intensity exists for the manager, who sees default coming."
         return replace(self.intensity_plot(rated), note=note)
@@ -231,6 +291,12 @@ class MovingBarrierWidget(TimelineWidget):
         if _simulated(self) and self["reveal"]:
             layers += path_layers(scenario, hidden=True)
             layers.append(Line("Hidden barrier", scenario.times, scenario.barrier, BARRIER.but(width=1.1)))
+        others = [
+            Line(case.name, case.scenario.times, case.scenario.values, thin, legend=False)
+            for case, thin in self._family()
+            if self["family"] in ("reports", "dips", "value")
+        ]
+        layers += others
         dates = np.append(0.0, self._dates())
         values = scenario.value_at(dates)
         layers.append(Line("Reported path", dates, values, style.but(dash="solid", width=0.8), legend=False))
@@ -249,6 +315,7 @@ class MovingBarrierWidget(TimelineWidget):
             ),
         ]
         places = np.append(values[dates <= self["t"]] if self.hides_future() else values, level)
+        places = np.concatenate([places, *(o.y[o.x <= self["t"]] if self.hides_future() else o.y for o in others)])
         return self.time_plot("What the D-investor sees", self._axis_to_drag_in(places), layers)
 
     def _axis_to_drag_in(self, places: Array) -> Axis:
@@ -261,12 +328,12 @@ class MovingBarrierWidget(TimelineWidget):
         """The barrier has a density of its own on a report date; in between, the assets are unknown too."""
         scenario, date = self.scenario(), self._latest_report()
         layers: list[Layer] = []
-        for watcher in self.shown_watchers():
-            knows_assets = watcher.observer.last_seen(date) == date
-            if knows_assets and (hidden := self.belief(watcher, date).hidden) is not None:
-                code = f"{watcher.model_code}.belief({watcher.observer!r}, scenario, {date!r}).hidden.density"
+        informed = [watcher for watcher in self.watchers() if watcher.observer.last_seen(date) == date]
+        for name, style, belief, code in self._beliefs(date, informed):
+            if (hidden := belief.hidden) is not None and hidden.name == "barrier":
+                fill = not layers and not self._family()
                 layers.append(
-                    _Density(watcher.name, hidden.grid, hidden.density, watcher.style, fill=not layers, code=code)
+                    _Density(name, hidden.grid, hidden.density, style, fill=fill, code=f"{code}.hidden.density")
                 )
         reports = scenario.value_at(np.append(0.0, self._dates()[self._dates() <= date]))
         if not date:
@@ -280,14 +347,85 @@ class MovingBarrierWidget(TimelineWidget):
             layers.append(_Landmark("Hidden barrier", np.interp(date, scenario.times, scenario.barrier), BARRIER))
         return Plot(f"The barrier, as believed at {years(date)}", Axis("Log barrier"), Axis("Density", low=0.0), layers)
 
+    def _gap_plot(self) -> Plot:
+        """The gap's density, with the tangent at zero that the intensity implies."""
+        t, watcher = self.last_date_alive(), self.watchers()[0]
+        belief = self.belief(watcher, t)
+        layers: list[Layer] = []
+        if (hidden := belief.hidden) is not None:
+            gaps, density = hidden.grid, hidden.density
+            if hidden.name == "barrier":
+                gaps, density = self.scenario().value_at(t) - gaps[::-1], density[::-1]
+            slope = 2 * belief.intensity / (self.model.value_volatility**2 + self.model.barrier_volatility**2)
+            reach = min(gaps[np.argmax(density)], density.max() / slope if slope else math.inf)
+            layers = [
+                _Density(watcher.name, gaps, density, watcher.style, fill=True),
+                Line(f"Slope at zero: {slope:.3g}", [0, reach], [0, slope * reach], PATH.but(width=2.0)),
+            ]
+        note = "" if layers else "At the start the gap is known."
+        return Plot(
+            f"The gap, as believed at {years(t)}", Axis("Gap", low=0.0), Axis("Density", low=0.0), layers, note=note
+        )
+
+    def _so_far_plot(self) -> Plot:
+        """The paper's second table: survival until today, for someone who has the reports and cannot see default."""
+        t, style, chances = self["t"], style_of(ic.DInvestor), []
+        model = self.model.replace(jumps=None)
+        for count in REPORTS_A_YEAR:
+            case = Case("", self.model, self._gain(), count, self["until"], self.horizon())
+            scenario = self.scenario() if _simulated(self) else case.scenario
+            chances.append(model.timeline(case.observer, scenario, t, times=[t]).alive_given_news[0])
+        chosen = chances[REPORTS_A_YEAR.index(self["reports"])]
+        layers = [
+            Line("Survival so far", REPORTS_A_YEAR, chances, style, legend=False),
+            Points(f"{self['reports']} a year: {chosen:.2%}", self["reports"], chosen, style, size=70),
+        ]
+        row = ", ".join(f"{chance:.4f}" for chance in chances)
+        note = f"With 1, 2, 4, … 32: {row}." + " Jumps are left out." * self._jumping
+        axes = Axis("Reports a year", low=0.0, high=35.0), Axis("Survival so far", "%", 0.0, 1.0)
+        return Plot(f"Alive at {years(t)}, given the reports alone", *axes, layers, note=note)
+
+    @computed
+    def _memory_plot(self) -> Plot:
+        """Jumps are left out: years of particles would not follow a slider."""
+        dates, style = np.append(0.0, self._dates()), style_of(ic.DInvestor)
+        values = self.scenario().value_at(dates)
+        layers: list[Layer] = []
+        for name, share, line in (
+            ("This barrier", 1.0, style.but(width=2.4)),
+            ("Half as volatile", 0.5, EXTRA_STYLES[0]),
+        ):
+            if self.shows_curve(name):
+                model = self.model.replace(barrier_volatility=share * self.model.barrier_volatility, jumps=None)
+                layers.append(Line(name, *share_of_twins_spread(model, dates, values), line))
+        axes = Axis("Since the low", "years", 0.0, MEMORY_YEARS), Axis("Share of the twin's", "%", 0.0, 1.0)
+        guide = Level("One half", 0.5, GUIDE, legend=False)
+        return Plot("Three-month spread, against a twin with no low", *axes, [guide, *layers])
+
+    def _describe_memory(self) -> str:
+        def regained(line: Line) -> str:
+            if not (line.y >= 0.5).any():
+                return f"not within {years(MEMORY_YEARS)}"
+            first = int(np.argmax(line.y >= 0.5))
+            around = slice(max(first - 1, 0), first + 1)
+            return f"after {years(round(float(np.interp(0.5, line.y[around], line.x[around])), 1))}"
+
+        lines = [layer for layer in self._memory_plot().layers if isinstance(layer, Line)]
+        times = "; ".join(f"{line.name.lower()}, {regained(line)}" for line in lines)
+        return f"The spread is back to half the twin's: {times}."
+
     def describe(self) -> str:
+        if self["on show"].panels and self.shows_panel("memory"):
+            return self._describe_memory()
         belief, t, maturity = self.belief(self.watchers()[0]), self["t"], self["maturity"]
-        if belief.alive and self._jumping:  # with so few particles the intensity is too rough to quote
-            odds, error = percent(belief.survival(maturity)), 100 * belief.standard_error(maturity)
-            opening = f"At {years(t)} the D-investor puts survival to {years(maturity)} at {odds}."
-            return f"{opening} That is simulated, ± {error:.1f} points."
         sentence = super().describe()
-        if belief.alive and self["view"] == "spread-curve" and self.shows_panel("survival"):
-            tenor = self.longest_tenor()
-            return f"{sentence} Over {years(tenor)} she asks {basis_points(belief.spread(t + tenor))}."
+        if not belief.alive:
+            return sentence
+        if self["view"] == "spread-curve" and self.shows_panel("survival"):
+            tenor, short = self.longest_tenor(), basis_points(belief.intensity)
+            sentence += (
+                f" She asks {short} at the short end, and {basis_points(belief.spread(t + tenor))} over {years(tenor)}."
+            )
+        if self._jumping:
+            sentence += f" Survival is simulated, ± {100 * belief.standard_error(maturity):.1f} points."
         return sentence

@@ -53,7 +53,14 @@ PRESETS: dict[str, dict[str, Any]] = {
     "A simulated firm": {"path": "simulated", "until": 2.0, "view": "survival", "t": 1.5},
     "Schmidt–Novikov: table 1, σ = 0.3": _first_table(0.3),
     "Schmidt–Novikov: table 1, σ = 0.5": _first_table(0.5),
-    "Schmidt–Novikov: table 2, dip 1": {"reports": 32},
-    **{f"Schmidt–Novikov: figures 3–5, dip {j}": {"sketch": dip(c)} for j, c in enumerate((1.8, 2.5, 3, 4), start=2)},
-    "Schmidt–Novikov: figure 6": _calm(value=0.35, reports=1),
+    "Schmidt–Novikov: table 2, dip 1": {"reports": 32, "so_far": True},
+    **{
+        f"Schmidt–Novikov: figures 3–5, dip {number}": {"sketch": dip(steepness), "family": "reports"}
+        for number, steepness in enumerate((1.0, 1.8, 2.5, 3, 4), start=1)
+    },
+    "Schmidt–Novikov: figure 5, four dips": {"family": "dips"},
+    # The paper does not say which volatilities it compares.
+    "Schmidt–Novikov: figure 5, volatility": {"sketch": dip(3), "family": "volatility"},
+    "Schmidt–Novikov: figure 6": _calm(value=0.35, reports=1, family="trend"),
+    "Schmidt–Novikov: figure 6, four values": _calm(value=0.35, reports=1, family="value"),
 }

@@ -1,0 +1,102 @@
+"""Firms to hold against the one in MovingBarrierWidget: the paper's families, and a twin that never dipped."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import infocredit as ic
+
+from ..base.plots import Array
+
+FAMILIES = {
+    "none": "Nothing more",
+    "reports": "1 to 8 reports a year",
+    "dips": "Four dips",
+    "volatility": "Four volatilities",
+    "value": "Four starting values",
+    "trend": "Three trends",
+}
+MEMORY_YEARS = 6
+
+
+@dataclass(frozen=True)
+class Case:
+    """A firm that reports ``a_year`` times a year up to ``until``. ``gain`` gives its assets less their start."""
+
+    name: str
+    model: ic.MovingBarrier
+    gain: Callable[[Array], Array]
+    a_year: int
+    until: float
+    horizon: float
+
+    @property
+    def dates(self) -> Array:
+        return report_dates(self.a_year, self.until)
+
+    @property
+    def observer(self) -> ic.DInvestor:
+        return ic.DInvestor(dates=self.dates)
+
+    @property
+    def scenario(self) -> ic.Scenario:
+        times = np.union1d(self.dates, [0.0, self.horizon])
+        return ic.Scenario(times, self.model.value + self.gain(times))
+
+    def belief(self, t: float) -> ic.Belief:
+        return self.model.belief(self.observer, self.scenario, t)
+
+    def belief_code(self, t: float) -> str:
+        return f"{self.model!r}.belief({self.observer!r}, {scenario_code(self.scenario)}, {t!r})"
+
+
+def report_dates(a_year: int, until: float) -> Array:
+    return np.arange(1.0, np.floor(until * a_year + 1e-9) + 1) / a_year
+
+
+def scenario_code(scenario: ic.Scenario) -> str:
+    return f"Scenario(times={scenario.times.tolist()}, values={scenario.values.tolist()})"
+
+
+def family(name: str, case: Case, unit: float) -> list[Case]:
+    """Cases that differ from ``case`` in one thing, as in figures 3 to 6 of Schmidt and Novikov."""
+
+    def changed(label: str, **changes: float) -> Case:
+        return replace(case, name=label, model=case.model.replace(**changes))
+
+    def dipping(depth: float) -> Case:
+        return replace(case, name=f"Dip of {depth:g}", gain=lambda t: 4 * depth * np.minimum(t * (t - 1), 0))
+
+    def scaled(factor: float) -> Case:
+        assets, barrier = factor * case.model.value_volatility, factor * case.model.barrier_volatility
+        return changed(f"Volatilities × {factor:g}", value_volatility=assets, barrier_volatility=barrier)
+
+    match name:
+        case "reports":
+            return [replace(case, name=f"{count} a year", a_year=count) for count in (1, 2, 4, 8)]
+        case "dips":
+            return [dipping(unit * steepness / 4) for steepness in (1, 1.8, 2.5, 3)]
+        case "volatility":
+            return [scaled(factor) for factor in (0.5, 0.75, 1, 1.25)]
+        case "value":
+            return [changed(f"Start {unit * value:g}", value=unit * value) for value in (0.3, 0.35, 0.4, 0.45)]
+        case "trend":
+            return [changed(f"Trend {unit * trend:g}", trend=unit * trend) for trend in (0, 0.03, 0.05)]
+    return []
+
+
+def share_of_twins_spread(model: ic.MovingBarrier, dates: Array, values: Array) -> tuple[Array, Array]:
+    """The years since the lowest report, and the three-month spread as a share of a twin's.
+
+    The twin's reports run straight from the first value to the last. From then on both report that value quarterly.
+    """
+    later = dates[-1] + np.arange(4 * MEMORY_YEARS + 1) / 4
+    times = np.append(dates[:-1], later)
+
+    def spreads(path: Array) -> Array:
+        reader, scenario = ic.DInvestor(dates=times[1:]), ic.Scenario(times, path)
+        return model.timeline(reader, scenario, later[-1], times=later, window=0.25).default_rate
+
+    tested, twin = spreads(np.interp(times, dates, values)), spreads(np.interp(times, dates[[0, -1]], values[[0, -1]]))
+    return later - dates[np.argmin(values)], tested / np.where(twin > 0, twin, np.nan)
