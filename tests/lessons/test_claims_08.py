@@ -2,83 +2,110 @@
 
 import numpy as np
 import pytest
-from lesson_support import run_cells
-from widget_support import build
+from lesson_support import figure, run_cells
+from scipy import integrate, stats
 
 import infocredit as ic
 from infocredit.course.exercises import find
 
-
-@pytest.fixture
-def widget():
-    with build("MovingBarrierWidget") as widget:
-        yield widget
+FIRM = ic.MovingBarrier(value=0.45, value_volatility=0.3, barrier_volatility=0.3)
+QUARTERS, QUARTERLY = np.arange(45) / 4, ic.DInvestor(every=0.25)
+STEADY, TESTED = np.full(QUARTERS.size, 0.45), np.where(QUARTERS == 1, -0.1, 0.45)
 
 
 def curve(widget, panel, name="D-investor"):
     return next(layer for layer in widget.plots[panel].layers if layer.name == name)
 
 
-def drag(widget, index, height):
-    handles = curve(widget, "path", "Reports (drag them)")
-    handles.on_drag(handles.x, np.where(np.arange(handles.y.size) == index, height, handles.y))
-
-
-def mean_barrier(widget):
-    density = curve(widget, "barrier")
+def mean(density):
     return np.trapezoid(density.x * density.y, density.x)
 
 
-def test_the_dip_reassures_but_is_no_ceiling(widget):
-    spreads, density, mean = curve(widget, "survival").y, curve(widget, "barrier"), mean_barrier(widget)
-    assert (spreads < curve(widget, "survival", "Last report only").y).all()
-    assert density.y[(density.x > 0.2) & (density.x < 0.44)].min() > 0 and density.x[-1] == pytest.approx(0.45)
-    drag(widget, 1, 0.0)
-    assert (curve(widget, "survival").y < spreads).all() and mean_barrier(widget) < mean
-    widget.reset()
-    drag(widget, 3, 0.2)
-    assert curve(widget, "survival").y[0] > 5 * spreads[0]
+def test_the_dip_reassures_but_is_no_ceiling():
+    with figure("08", "tested") as widget:
+        steps = widget.walk()
+        next(steps)
+        shallow = mean(curve(widget, "barrier"))
+        assert shallow < mean(curve(widget, "barrier", "Last report only"))
+        next(steps)
+        ratio = curve(widget, "survival").y / curve(widget, "survival", "Last report only").y
+        assert ratio.max() < 1 and ratio[0] < 0.2
+        next(steps)
+        deep, (lowest,) = curve(widget, "barrier"), curve(widget, "barrier", "Lowest report").x
+        assert mean(deep) < shallow and deep.y[deep.x > lowest].max() > 0.1
+        text, history = next(steps).text, widget.scenario()
+        trough, end = history.values[history.times < history.default_time].min(), history.value_at(history.default_time)
+        assert f"trough at {trough:.2f}, and dies at {end:.2f}" in text
 
 
-def test_the_simulated_firm_dies_far_above_its_trough(widget):
-    widget.load_preset("A simulated firm")
-    scenario = widget.scenario()
-    assert (
-        scenario.value_at(scenario.default_time) > scenario.values[scenario.times < scenario.default_time].min() + 0.3
-    )
+def test_recursion_package_and_simulations_agree():
+    names = run_cells("08", "def kernel", "alive_before, new", "walkers, step")
+    area, survival = names["p"].sum() * names["da"], names["survival"]
+    assert (area, survival) == pytest.approx((names["today"].alive_given_news[0], names["today"].survival[0]), abs=1e-4)
+    assert names["alive_before"].mean() == pytest.approx(area, abs=0.007)
+    assert names["alive"].sum() / names["alive_before"].sum() == pytest.approx(survival, abs=0.007)
+    assert names["walking"].mean() == pytest.approx(area, abs=0.007)
+    assert (names["barriers"][~names["walking"]] > 0).mean() > 0.7
 
 
-def test_three_shapes_and_jumps(widget):
-    widget.load_preset("Rising spreads")
-    rising = curve(widget, "survival")
-    assert (np.diff(rising.y) > 0).all()
-    widget.set(jump_rate=0.8)
-    jumping = curve(widget, "survival")
-    assert (jumping.y > 2 * np.interp(jumping.x, rising.x, rising.y)).all()
-    widget.load_preset("Rising spreads")
-    drag(widget, 3, 0.1)
-    assert (np.diff(curve(widget, "survival").y) < 0).all()
-    widget.load_preset("Inverted spreads")
-    assert (np.diff(curve(widget, "survival").y) < 0).all()
-    widget.load_preset("Flat spreads")
-    assert np.ptp(curve(widget, "survival").y) < 0.2 * curve(widget, "survival").y.mean()
-
-
-def test_the_computed_figures(prose):
-    names = run_cells("08", "def kernel", "still_alive", "three_month_spread")
-    assert names["survival"] == pytest.approx(names["belief"].survival(2), abs=1e-4)
-    assert names["survival"] == pytest.approx(names["still_alive"].mean(), abs=0.007)
-    assert (names["barriers"][~names["alive"]] > 0).mean() > 0.7
-    assert names["constant"].max() < 0.01
-    assert names["wandering"][names["quarters"][5:] == 3] > 0.5 and "within two years" in prose("08")
+def test_the_memory():
+    with figure("08", "memory") as widget:
+        assert widget.scenario().value_at(QUARTERS[:6]) == pytest.approx(TESTED[:6])
+        texts = [step.text for step in widget.walk()]
+        widget.show_step(1)
+        lines = [curve(widget, "memory", name) for name in ("This barrier", "Half as volatile")]
+        short, long = (np.interp(0.5, line.y, line.x) for line in lines)
+        assert all((np.diff(line.y) > 0).all() and line.y[0] < 0.1 for line in lines)
+        assert f"{short:.1f} years" in texts[0] and f"{long:.1f} years" in texts[1] and 2.7 < long / short < 3
+        assert f"after {short:.1f} years" in widget.sentence and f"after {long:.1f} years" in widget.sentence
+    low, calm = ic.Scenario(QUARTERS, TESTED), FIRM.replace(barrier_volatility=0.15)
+    barriers = [firm.belief(QUARTERLY, low, 1).hidden for firm in (FIRM, calm)]
+    assert np.diff([np.trapezoid(each.grid * each.density, each.grid) for each in barriers]) > 0.1
     assert round((0.55 / 0.3) ** 2) == 3
 
 
-def test_survival_settles_and_the_intensity_does_not(widget):
-    widget.load_preset("A simulated firm")
-    beliefs = [widget.model.belief(ic.DInvestor(every=1 / n), widget.scenario(), 1) for n in (32, 64, 128, 256)]
-    intensities = [belief.intensity for belief in beliefs]
-    assert np.ptp([belief.survival(2) for belief in beliefs]) < 0.005 and max(intensities) > 2 * min(intensities)
+def test_a_constant_barrier_never_forgets():
+    frozen = ic.RandomBarrier(value=np.exp(0.45), drift=0.045, volatility=0.3, laws=[stats.lognorm(0.3)])
+    tested, twin = (
+        frozen.belief(QUARTERLY, ic.Scenario(QUARTERS, np.exp(v)), 11).spread(11.25) for v in (TESTED, STEADY)
+    )
+    assert tested < 0.01 * twin
+
+
+def test_the_slope_is_the_spread_curves_left_end():
+    with figure("08", "slope") as widget:
+        ends = []
+        for _ in widget.walk():
+            gap, spreads = curve(widget, "gap"), curve(widget, "survival")
+            slope = np.polyfit(gap.x[:4], gap.y[:4], 3)[2]
+            assert spreads.x[0] == gap.x[0] == 0 and spreads.y[0] == pytest.approx(0.09 * slope, rel=0.01)
+            ends.append(spreads.y[0])
+        assert f"slope {ends[0] / 0.09:.1f}" in widget.guided_steps[0].text
+        assert f"{ends[0]:.0%} a year, or {1e4 * ends[0]:,.0f} bp" in widget.guided_steps[0].text
+    assert round(ends[0] / ends[1]) in (10, 11) and ends[2] > 10 * ends[1]
+
+
+def test_three_shapes_and_jumps():
+    with figure("08", "shapes") as widget:
+        rising, inverted, flat, jumping = [curve(widget, "survival") for _ in widget.walk()]
+    assert (np.diff(rising.y) > 0).all() and (np.diff(inverted.y) < 0).all()
+    assert np.ptp(flat.y) < 0.2 * flat.y.mean()
+    assert (jumping.y > 2 * np.interp(jumping.x, rising.x, rising.y)).all()
+
+
+def test_denser_reports_give_the_second_table():
+    with figure("08", "denser") as widget:
+        row = curve(widget, "so_far", "Survival so far").y
+        texts = [step.text for step in widget.walk()]
+    assert row == pytest.approx([0.7709, 0.5647, 0.5372, 0.5449, 0.5602, 0.5740], abs=1e-4)
+    assert f"{row[5]:.2%}" in texts[0] and f"{row[0]:.0%}" in texts[1] and f"{row[2]:.0%}" in texts[2]
+
+
+def test_survival_settles_and_the_intensity_does_not(prose):
+    history = FIRM.simulate(horizon=2, seed=627, steps_per_year=256)
+    beliefs = [FIRM.belief(ic.DInvestor(every=1 / n), history, 1) for n in (32, 64, 128, 256)]
+    assert {f"{belief.survival(2):.0%}" for belief in beliefs} == {"63%"}
+    assert "is {:.0%}, {:.0%}, {:.0%} and {:.0%} a year".format(*(each.intensity for each in beliefs)) in prose("08")
 
 
 def test_the_solutions_remarks(prose):
@@ -87,7 +114,16 @@ def test_the_solutions_remarks(prose):
     assert f"one piece gives {arch(1, 0.3):.0%} and 32 pieces give {arch(32, 0.3):.0%}" in prose("08")
 
 
-@pytest.mark.parametrize(("volatility", "expected"), [(0.3, 0.6110), (0.5, 0.4157)])
-def test_the_first_tables_presets_show_its_limit(widget, volatility, expected):
-    widget.load_preset(f"Schmidt–Novikov: table 1, σ = {volatility}")
-    assert curve(widget, "survival").y[-1] == pytest.approx(expected, abs=2e-4)
+def test_the_problems(prose):
+    text, firm = prose("08"), ic.MovingBarrier(value=0.5, value_volatility=0.3, barrier_volatility=0.4)
+    line = firm.timeline(ic.DInvestor([1]), ic.Scenario([0, 1], [0.5, 0.5]), 1, times=[0, 1])
+    for number in line.survival[0], line.alive_given_news[1], line.intensity[1], 10 * stats.norm.pdf(1.25):
+        assert f"= {number:.3f}$" in text
+    for number in *stats.norm.cdf([1, 1.25, -0.35]), stats.norm.pdf(1.25):
+        assert f"= {number:.4f}$" in text
+    prior, so_far, to_maturity = np.array([[0.7, 0.3], [0.9, 0.3], [0.72, 0.12]])
+    posterior, forecasts = prior * so_far / (prior @ so_far), to_maturity / so_far
+    for number in posterior[1], *(w @ q for w in (posterior, prior) for q in (forecasts, forecasts[::-1])):
+        assert f"= {number:.3g}$" in text
+    within_a_day, _ = integrate.quad(lambda a: 4 * a * stats.norm.sf(a, scale=0.3 / 365**0.5), 0, 1, points=[0.05])
+    assert f"= {365 * within_a_day:.2f}$ a year" in text

@@ -66,7 +66,7 @@ EXERCISES = [
         cases=[(_GAPS, _bump(0.4, 0.2), -0.2, 0.25, 0.3, 0.3), (_GAPS, _bump(0.2, 0.3), 0.15, 0.5, 0.4, 0.2)],
         hidden=[(_GAPS, _bump(0.6, 0.2), -0.4, 1.0, 0.1, 0.25), (_GAPS, _bump(0.1, 0.2), 0.0, 0.2, 0.5, 0.4)],
         mistakes={
-            "The move has the full variance, but the report has revealed the assets' part of it. Use σ_D alone.": (
+            "The move has the full variance, but the report has revealed the assets' part of it. Use the barrier's.": (
                 lambda z, f, rise, dt, v, d: _carry(z, f, rise, (v**2 + d**2) * dt, (v**2 + d**2) * dt)
             ),
             "The bridge has the barrier's variance only. Between reports the assets wiggle unseen too.": (
@@ -85,6 +85,7 @@ EXERCISES = [
         curve=Curve(lambda z, *_: z, "gap", "density"),
         rtol=1e-4,
         atol=1e-6,
+        by_hand=True,
         points=2,
     ),
     Exercise(
@@ -108,6 +109,7 @@ EXERCISES = [
         },
         curve=Curve(lambda z, f, horizons, sigma: horizons, "years ahead", "survival"),
         rtol=1e-4,
+        by_hand=True,
     ),
     Exercise(
         id="08.arch",

@@ -6,35 +6,58 @@ QUESTIONS = [
     MultipleChoice(
         "08.tested",
         "Two firms start at 0.45, and both report 0.45 a year later. One also reported a fall to 0.20 in the "
-        "summer. Of the other, nothing was heard in between. Both are alive. Which is safer today?",
+        "summer. Of the other, nothing was heard in between. Both are alive. Which does she think safer today?",
         [
+            Wrong(
+                "The quiet one.",
+                "The fall was dangerous while it lasted. But that danger is past, and surviving it is evidence.",
+            ),
             Right(
                 "The one that fell.",
                 "It was tested and did not break, so its barrier was low in the summer. Some of that is still true "
                 "today.",
             ),
             Wrong(
-                "The quiet one.",
-                "The fall was dangerous while it lasted. But that danger is past, and surviving it is evidence.",
-            ),
-            Wrong(
-                "Neither: only today's value counts.",
-                "For the manager, yes. The investor must guess the barrier, and the past is her only clue.",
+                "They are equally safe.",
+                "Today's assets are the same. But she must guess the barrier, and the past is her only clue.",
             ),
         ],
     ),
     MultipleChoice(
         "08.years_pass",
-        "Years pass, and every report reads 0.45. What happens to the advantage of the firm that was tested?",
+        "In the months after the low, the tested firm pays a tiny share of its twin's spread. When does it pay half?",
         [
             Wrong(
-                "It lasts under both barriers.",
-                "The test showed where the barrier was then. That stays true only if the barrier stays put.",
+                "Within half a year.",
+                "The barrier moves by about 0.2 in that time, and it has more than 0.55 to climb.",
             ),
-            Wrong("It fades under both.", "A constant barrier that was once below −0.1 is below −0.1 for ever."),
+            Wrong(
+                "Only after ten years or more.",
+                "In ten years the barrier moves by about 1, which blurs the lesson of the low long before.",
+            ),
             Right(
-                "It lasts under the constant barrier, and fades under the wandering one.",
-                "The barrier's variance builds up again, year after year, and blurs what was learned.",
+                "In a year or two.",
+                "The barrier's variance builds up again, and it soon has a fair chance of having climbed back.",
+            ),
+        ],
+    ),
+    MultipleChoice(
+        "08.edge",
+        "Which feature of her density for the gap decides the chance of default in the next hour?",
+        [
+            Right(
+                "How steeply it rises from zero.",
+                "Only tiny gaps can close within an hour. The density is zero at zero, so its slope says how many "
+                "there are.",
+            ),
+            Wrong(
+                "Where it has its peak.",
+                "A typical gap is far too wide to close within an hour. Only the tiny ones count.",
+            ),
+            Wrong(
+                "How high it is at zero.",
+                "That height is always zero here: a firm with no gap has already defaulted, and one with a tiny gap "
+                "almost certainly has.",
             ),
         ],
     ),
@@ -45,10 +68,10 @@ QUESTIONS = [
         "jumped?",
         [
             Wrong("50%.", "The jumps are independent of the assets, but not of survival, which you have seen."),
-            Right("10%.", "By Bayes' rule, 0.5 × 0.1 out of 0.5 × 0.1 + 0.5 × 0.9."),
             Wrong(
                 "5%.", "That is the chance of a jump *and* survival. Divide by the chance of survival, which is 50%."
             ),
+            Right("10%.", "By Bayes' rule, 0.5 × 0.1 out of 0.5 × 0.1 + 0.5 × 0.9."),
         ],
     ),
 ]
