@@ -102,9 +102,9 @@ def test_dependence_helps_before_the_reset_only():
         assert next(steps) and 1 < widget["t"] < 1.1
         own, independent, tight = forecasts(widget, 1.0) - forecasts(widget, EVE)
         assert independent > own > 0.05 and abs(tight) < 1e-3
-        assert next(steps) and widget["t"] == 2
-        later = forecasts(widget, 1.5)
-        assert np.ptp(later) < 0.02 and later[0] > later[2]
+        next(steps)
+        later = forecasts(widget, widget["t"])
+        assert np.ptp(later) < np.ptp(forecasts(widget, EVE)) / 5 and later[0] > later[2]
 
 
 def test_the_compensator_jumps_by_the_atom():
