@@ -292,7 +292,7 @@ class MovingBarrierWidget(TimelineWidget):
             layers += path_layers(scenario, hidden=True)
             layers.append(Line("Hidden barrier", scenario.times, scenario.barrier, BARRIER.but(width=1.1)))
         others = [
-            Line(case.name, case.scenario.times, case.scenario.values, thin, legend=False)
+            Line(case.name, *case.reports, thin, legend=False)
             for case, thin in self._family()
             if self["family"] in ("reports", "dips", "value")
         ]

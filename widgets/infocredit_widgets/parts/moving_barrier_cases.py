@@ -36,6 +36,12 @@ class Case:
         return report_dates(self.a_year, self.until)
 
     @property
+    def reports(self) -> tuple[Array, Array]:
+        """The dates and values that are known, the start included."""
+        dates = np.append(0.0, self.dates)
+        return dates, self.model.value + self.gain(dates)
+
+    @property
     def observer(self) -> ic.DInvestor:
         return ic.DInvestor(dates=self.dates)
 
