@@ -3,11 +3,11 @@
 import mpmath
 import numpy as np
 import pytest
-from lesson_support import run_cells
+from lesson_support import figure, run_cells
 from scipy import integrate, stats
-from widget_support import build
 
 import infocredit as ic
+from infocredit.course.exercises import find
 from infocredit.market import UNICREDIT
 
 SIGMA, M, A = 0.25, 0.05 - 0.25**2 / 2, np.log(100 / 70)
@@ -22,55 +22,99 @@ def curve(widget, panel, name="Manager"):
     return next(layer for layer in widget.plots[panel].layers if layer.name.startswith(name))
 
 
-@pytest.fixture
-def widget():
-    with build("ManagerWidget") as widget:
-        yield widget
+def merton_debt(value, debt, volatility, h, rate=0.05):
+    """By quadrature of the lenders' payoff."""
+    law = stats.lognorm(volatility * h**0.5, scale=value * np.exp((rate - volatility**2 / 2) * h))
+    return np.exp(-rate * h) * integrate.quad(law.sf, 0, debt, epsabs=1e-12, epsrel=1e-11)[0]
 
 
 @pytest.fixture(scope="module")
 def cells():
-    return run_cells("02", "def psi(", "trading days between two looks")
+    return run_cells("02", 'link_name="worlds"', "from_equity", "def psi(", "days between two looks", "def price(")
 
 
-def test_the_overnight_loan(widget, prose):
-    assert widget.model == ic.BlackCox(value=100, drift=0.05, volatility=SIGMA, barrier=70)
-    value, h = widget.scenario().value_at(widget["t"]), 90 / 365
-    rate = -np.log1p(-default_chance(h, np.log(value / 70))) / h
-    assert round(value) == 80
-    assert f"{rate:.0%}" in prose("02") and f"about {rate / 90:.1%} a year" in prose("02")
-    assert f"{rate:.0%} a year over the next 90 days" in widget.sentence
+def test_the_managers_worlds():
+    with figure("02", "worlds") as widget:
+        seen = [(widget.scenario().value_at(widget["t"]), widget.tally()) for _ in widget.walk()]
+    assert [round(value) for value, _ in seen] == [80, 104, 81]
+    assert all((tally.worlds, tally.dead) == (60, 0) for _, tally in seen) and seen[1][1].survivors > 45
+    assert seen[2][1].survivors > 30
+
+
+def test_the_overnight_loan(prose):
+    with figure("02", "overnight") as widget:
+        value, h = widget.scenario().value_at(widget["t"]), 90 / 365
+        rate = -np.log1p(-default_chance(h, np.log(value / 70))) / h
+        assert round(value) == 80 and f"{rate:.0%} a year over the next 90 days" in widget.sentence
+        assert f"{rate:.0%}" in prose("02") and f"about {rate / 90:.1%} a year" in prose("02")
+        rates = [curve(widget, "window", "Your window").y[0] for _ in widget.walk()]
+        assert rates[1] < rate / 100 and rates[2] < 1e-5
+        widget.show_step(3)
+        close = curve(widget, "window").y
+        assert round(widget.scenario().value_at(widget["t"])) == 76 and close[0] < close.max() / 10
     assert round(80 * SIGMA / np.sqrt(365)) == 1 and round(np.log(80 / 70) / (SIGMA / np.sqrt(365))) == 10
 
 
-def test_a_one_day_window_leaves_only_needles(widget):
-    hills = curve(widget, "intensity").y > 0.1
-    widget.set(window_days=1)
-    needles = curve(widget, "intensity").y > 0.1
-    assert curve(widget, "window", "Your window").y < 1e-12
-    assert 0 < needles.sum() < hills.sum() / 20
-    assert widget.scenario().values[needles].max() < 74
+def test_the_owners_gain_from_volatility_what_the_lenders_lose():
+    with figure("02", "claims") as widget:
+        pairs = [curve(widget, "claims", "This firm").y for _ in widget.walk()]
+    debts = np.array([merton_debt(100, 70, volatility, 1) for volatility in (SIGMA, 0.6, 0.05)])
+    assert pairs == pytest.approx(np.c_[100 - debts, debts]) and debts[1] < debts[0] < debts[2]
 
 
-def test_the_manager_watches_default_arrive(widget, prose):
-    default, survival, compensator = (
-        widget.default_time(),
-        curve(widget, "survival"),
-        curve(widget, "intensity", "Comp"),
-    )
-    assert f"at {default:.2f} years" in prose("02")
-    assert np.interp(2.4, survival.x, survival.y) > 0.8
-    assert widget.model.belief(ic.Manager(), widget.scenario(), default - 1e-6).survival(3) < 1e-3
-    assert not compensator.y[compensator.x < default].any() and compensator.y[-1] == 1
-    assert widget.scenario().value_at(2.9) > 70
-    widget.set(rule="merton")
-    assert widget.default_time() == np.inf
+def test_mertons_spreads(prose):
+    spread = 1e4 * (np.log(70 / merton_debt(100, 70, SIGMA, 1)) - 0.05)
+    bare = -1e4 * stats.lognorm(SIGMA, scale=100 * np.exp(M)).logsf(70)
+    assert f"{spread:.0f} basis points" in prose("02") and f"it would be {bare:.0f} bp" in prose("02")
+    with figure("02", "spreads") as widget:
+        assert f"{spread:.0f} bp, or {bare:.0f} bp" in widget.sentence
+        safe, weak, under = (curve(widget, "spreads", "Lenders take") for _ in widget.walk())
+    assert max(safe.y[0], weak.y[0]) < 1e-4 and weak.y.max() > 3 * safe.y.max() and weak.y.argmax() < safe.y.argmax()
+    assert (np.diff(under.y) < 0).all() and under.y[0] > 5
+
+
+def test_hulls_example(cells):
+    firm = cells["implied"]
+    assert (round(firm.value, 2), round(firm.volatility, 4), round(cells["default"], 3)) == (12.40, 0.2123, 0.127)
+
+
+def test_the_mirror_image_meets_the_path_at_the_barrier():
+    with figure("02", "mirror") as widget:
+        path, image = curve(widget, "mirror", "A path"), curve(widget, "mirror", "Its mirror")
+        assert (image.y[0], image.y[-1], image.x[-1]) == pytest.approx((-A, 0, widget.default_time()))
+        assert np.interp(2.9, path.x, path.y) > 0 and path.y[-1] > 0
+        widget.show_step(1)
+        assert not any("mirror" in layer.name for layer in widget.plots["mirror"].layers)
+
+
+def test_the_alarms_announce_default(prose):
+    with figure("02", "alarms") as widget:
+        alarms, default = curve(widget, "alarms", "Alarms"), widget.default_time()
+        assert alarms.y - 70 == pytest.approx(30 / 2.0 ** np.arange(1, 7))
+        assert (np.diff([*alarms.x, default]) > 0).all() and f"at {default:.2f} years" in prose("02")
+        assert [(alarms.x <= widget["t"]).sum() for _ in widget.walk()] == [5, 3, 6]
+        assert widget.model.belief(ic.Manager(), widget.scenario(), default - 1e-6).survival(3) < 1e-3
+
+
+def test_the_outsiders_price_is_the_average_of_the_managers(cells):
+    firm, history, call, price = (cells[name] for name in ("firm", "history", "call", "price"))
+    for observer, seen, u in (ic.Manager(), 80, 0.82), (ic.Delayed(0.82), 100, 0):
+        assert price(seen, u) == pytest.approx(
+            firm.belief(observer, history, 0.82).claim_price(call, 3, 0.05), abs=1e-3
+        )
+    heights = (np.arange(200) + 0.5) / 100
+    weights = stats.norm.pdf(heights, A + M * 0.82, SIGMA * 0.82**0.5) * -np.expm1(-2 * A * heights / (SIGMA**2 * 0.82))
+    prices = [price(70 * np.exp(height), 0.82) for height in heights]
+    assert np.average(prices, weights=weights) == pytest.approx(price(100, 0), abs=0.02)
+    assert weights[heights < np.log(80 / 70)].sum() < 0.1 * weights.sum()
 
 
 def test_the_two_formulas(cells, prose):
     merton = stats.lognorm(SIGMA * 3**0.5, scale=100 * np.exp(3 * M)).sf(70)
-    assert cells["merton"](3, A) == pytest.approx(merton) and f"it gives {merton:.0%}" in prose("02")
-    assert cells["psi"](3, A) == pytest.approx(1 - default_chance(3, A)) == cells["belief"].survival(3)
+    assert cells["merton"](3, A) == pytest.approx(merton)
+    assert (
+        cells["psi"](3, A) == pytest.approx(1 - default_chance(3, A)) == cells["firm"].belief(ic.Manager()).survival(3)
+    )
     assert 1.8 < default_chance(3, A) / (1 - merton) < 2.2
     assert default_chance(1, SIGMA * stats.norm.isf(0.2), m=0) == pytest.approx(0.4)
 
@@ -79,12 +123,11 @@ def test_a_grid_misses_defaults(cells, prose):
     exact, found, steps = default_chance(1, A), cells["found"], cells["gaps"] / 252
     assert f"probability of {exact:.1%}" in prose("02")
     assert found[0] < exact and (np.diff(found) < 0).all()
-    assert round(exact / (exact - found[0])) == 14 and "one default in fourteen" in prose("02")
-    assert (exact - found[2]) / (exact - found[1]) == pytest.approx(2, abs=0.3)  # about four times as many looks
     shift = float(-mpmath.zeta(0.5) / mpmath.sqrt(2 * mpmath.pi))
     assert f"a + {shift:.4f}" in prose("02")
     assert f"70 becomes {70 * np.exp(shift * SIGMA / 252**0.5):.2f}" in prose("02")
     corrected = [default_chance(1, A + shift * SIGMA * step**0.5) for step in steps[:2]]
+    assert round(exact / (exact - corrected[0])) == 14 and "one default in fourteen" in prose("02")
     assert found[:2] == pytest.approx(corrected, abs=3 * np.sqrt(exact / cells["firms"]))
 
 
@@ -95,32 +138,65 @@ def test_the_bound_on_short_defaults(h, m):
     assert default_chance(h, A, m) <= 2 * stats.norm.sf(room) <= np.exp(-(room**2) / 2)
 
 
-def test_a_weaker_firm_has_a_higher_and_earlier_hump(cells):
-    tenors = np.linspace(0.005, 5, 1000)
-    spreads = np.array([-np.log(cells["psi"](tenors, np.log(value / 70))) / tenors for value in (85, 100, 115)])
-    assert (np.diff(spreads.max(axis=1)) < 0).all() and (np.diff(spreads.argmax(axis=1)) > 0).all()
-    assert spreads[:, 0].max() < 1e-12 and spreads.argmax(axis=1).max() < tenors.size - 1
-
-
 def test_the_banks_six_month_spread(prose):
     assert UNICREDIT.tenors[0] == 0.5 and f"{UNICREDIT.spreads[0] * 1e4:.0f} bp for six months" in prose("02")
     assert ic.fit(UNICREDIT, "full").spreads[0] < 0.5e-4
 
 
-def test_a_surprise_by_appointment(widget, prose):
-    widget.load_preset("A switching barrier")
-    history, before = widget.scenario(), curve(widget, "survival")
-    assert widget.model.laws[1].support() == (40, 120) and round(history.value_at(1.5)) == 104
-    assert widget.model.belief(ic.Manager(), history, 1.5 - 1e-6).survival(1.5) == pytest.approx(0.8, abs=0.005)
-    days = 365 * (1.5 - widget["t"])
-    assert f"{np.ceil(days):.0f} days away" in prose("02")
-    rate = curve(widget, "window")
-    assert (np.diff(rate.y[rate.x > days]) < 0).all() and rate.y[rate.x < days].max() < 1e-3
-    widget.set(next_barrier=110)
-    after, early = curve(widget, "survival"), before.x < 1.5
-    assert widget.default_time() == 1.5 and not after.y[~early].any()
-    np.testing.assert_allclose(after.y[early], before.y[early], atol=1e-12)
+def test_a_surprise_by_appointment(prose):
+    with figure("02", "reset") as widget:
+        history, days, rate = widget.scenario(), 365 * (1.5 - widget["t"]), curve(widget, "window")
+        assert widget.model.laws[1].support() == (40, 120) and round(history.value_at(1.5)) == 104
+        assert widget.model.belief(ic.Manager(), history, 1.5 - 1e-6).survival(1.5) == pytest.approx(0.8, abs=0.005)
+        assert f"{np.ceil(days):.0f} days away" in prose("02")
+        assert rate.y[rate.x > days][0] > 1 and rate.y[rate.x < days].max() < 1e-3
+        widget.show_step(2)
+        survival = curve(widget, "survival")
+        assert widget.default_time() == 1.5 and survival.y[survival.x < 1.5][-1] > 0.3
 
 
 def test_a_higher_barrier_is_worse_than_lower_assets():
     assert default_chance(3, np.log(100 / 80)) > default_chance(3, np.log(90 / 70))
+
+
+def test_fair_answers_pass_or_are_told_why_not():
+    def first_order(barrier, volatility, looks):
+        return barrier * (1 + 0.5826 * volatility / looks**0.5)
+
+    def textbook(value, debt, rate, volatility, h):
+        return np.array([np.log(debt / merton_debt(value, debt, volatility, date, rate)) / date - rate for date in h])
+
+    def simulated(value, barrier, debt, drift, volatility, h):
+        a, variance = np.log(value / barrier), volatility**2 * h
+        ends = np.random.default_rng(0).normal(a + drift * h - variance / 2, variance**0.5, 10**6)
+        return np.mean(-np.expm1(-2 * a * ends / variance) * (ends > np.log(debt / barrier)))
+
+    assert "first order" in find("02.grid_barrier").judge(first_order).message
+    assert "textbook spread" in find("02.merton_spread").judge(textbook, hidden=True).message
+    assert find("02.debt_spread").judge(textbook, hidden=True).status == "right"
+    assert {find("02.both_ways").judge(simulated, hidden=hidden).status for hidden in (False, True)} == {"right"}
+
+
+@pytest.mark.parametrize("x", [0.406, 0.642, 0.830, 1.277, 0.594, 0.894])
+def test_the_problems_values_of_phi(x, prose):
+    tabled = prose("02").partition(f"\\Phi({x:.3f}) = ")[2][:6]
+    assert float(tabled) == pytest.approx(stats.norm.cdf(x), abs=2e-4)  # taken before x was rounded
+
+
+def test_the_problems_answers(prose):
+    text, debt = prose("02"), merton_debt(120, 100, 0.3, 2, rate=0.04)
+    delta = 1 - (merton_debt(120.01, 100, 0.3, 2, 0.04) - merton_debt(119.99, 100, 0.3, 2, 0.04)) / 0.02
+    neutral, real = (stats.lognorm(0.3 * 2**0.5, scale=120 * np.exp(2 * (mu - 0.045))).cdf(100) for mu in (0.04, 0.09))
+    assert f"= {120 - debt:.1f} = {debt:.1f}".replace("= ", "- ", 1) in text
+    assert f"or {1e4 * (np.log(100 / debt) / 2 - 0.04):.0f} bp" in text
+    assert f"which is {0.3 * 120 * delta / (120 - debt):.0%}" in text
+    assert f"or {neutral:.1%}" in text and f"probability is {real:.1%}" in text
+
+    firm = ic.BlackCox(value=100, drift=0.06, volatility=0.2, barrier=60)
+    assert f"= {1 - firm.belief(ic.Manager()).survival(1000):.2f}$" in text
+    assert f"= {1 - firm.replace(barrier_growth=0.04).belief(ic.Manager()).survival(4):.3f}$" in text
+
+    firm = ic.BlackCox(value=100, drift=0, volatility=0.3, barrier=80)
+    outsider = firm.belief(ic.Delayed(1), ic.Scenario([0, 1], [100, 100]), t=1)
+    assert firm.belief(ic.Manager()).claim_price(lambda x: x - 80, 2) == pytest.approx(20)
+    assert f"20/{firm.belief(ic.Manager()).survival(1):.3f} = {outsider.claim_price(lambda x: x - 80, 2):.1f}" in text

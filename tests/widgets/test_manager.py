@@ -86,3 +86,13 @@ def test_the_published_examples(widget, preset, thresholds, defaults):
 def test_a_window_of_no_length_is_refused_by_name(widget):
     widget.set(window_days=0)
     assert widget.error == "window_days must be positive; got 0"
+
+
+@pytest.mark.parametrize("rule", ["merton", "known", "switching"])
+def test_the_small_figures_panels_work_under_every_rule(rule):
+    panels = ["claims", "spreads", "mirror", "alarms"]
+    with build("ManagerWidget", rule=rule, panels=panels, controls=["barrier"]) as widget:
+        for barrier in 10, 99:
+            widget.set(barrier=barrier)
+            assert widget.error == ""
+            assert_marks_show_the_model(widget)

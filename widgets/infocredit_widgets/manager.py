@@ -19,16 +19,19 @@ from .base import (
     Line,
     Plot,
     Points,
+    Rules,
     Slider,
     TimelineWidget,
     Watcher,
+    basis_points,
     computed,
     percent,
     timeline_settings,
     years,
 )
 from .base.sight import barrier_layers, path_layers, seen_layers
-from .styles import BARRIER
+from .parts import structural_plots
+from .styles import BARRIER, GUIDE
 
 RULES = {"merton": "At maturity (Merton)", "known": "A known barrier", "switching": "A switching barrier"}
 MATURITY, RESET_DATE = 3.0, 1.5
@@ -65,7 +68,8 @@ class ManagerWidget(TimelineWidget):
 
     ``model`` may be a ``Merton``, a ``BlackCox`` or a ``RandomBarrier``. The first two thresholds of a
     ``RandomBarrier`` are set by sliders, which start at the medians of their laws; any later ones are drawn. The panels
-    are ``path``, ``survival``, ``intensity`` and ``window``.
+    are ``path``, ``survival``, ``intensity`` and ``window``. A small figure may also show ``claims`` and ``spreads``,
+    of Merton's firm with the drift as its interest rate, and ``mirror`` and ``alarms``, of the first barrier.
 
     After Black and Cox, "Valuing Corporate Securities: Some Effects of Bond Indenture Provisions".
 
@@ -173,12 +177,37 @@ class ManagerWidget(TimelineWidget):
     # The panels
 
     def panel_makers(self) -> dict[str, Callable[[], Plot]]:
-        return super().panel_makers() | {"window": self._window_plot}
+        return super().panel_makers() | {
+            "window": self._window_plot,
+            "claims": lambda: structural_plots.claims_plot(self._merton()),
+            "spreads": lambda: structural_plots.spreads_plot(self._merton()),
+            "mirror": self._mirror_plot,
+            "alarms": self._alarms_plot,
+        }
+
+    def laboratory_panels(self) -> Sequence[str]:
+        return ["path", "survival", "intensity", "window"]
+
+    def _merton(self) -> ic.Merton:
+        assets = {"value": self.model.value, "drift": self["drift"], "volatility": self["volatility"]}
+        return ic.Merton(**assets, debt=self["barrier"], maturity=self["maturity"])
+
+    def _mirror_plot(self) -> Plot:
+        known_until = self["t"] if self.hides_future() else self["maturity"]
+        layers = structural_plots.mirror_layers(self.scenario(), self["barrier"], known_until)
+        return self.time_plot("A path and its mirror image", Axis("Distance to default"), layers)
+
+    def _alarms_plot(self) -> Plot:
+        plot = self.path_plot()
+        return replace(plot, layers=[*plot.layers, structural_plots.alarms_layer(self.scenario(), self["barrier"])])
 
     def path_plot(self) -> Plot:
         """All that is hidden from the manager is the future: the path to come, and the barrier after a reset."""
         scenario, model = self.scenario(), self.model
         layers: list[Layer] = [*self._law_bands()]
+        if _has_reset(self):
+            resets = [date for date in model.resets if date <= self["maturity"]]
+            layers.append(Rules("Reset date", resets, GUIDE, foreseen=True))
         if isinstance(model, ic.Merton):
             layers.append(Level("Debt", model.debt, BARRIER.but(dash="dotted", width=1.0)))
             layers.append(
@@ -237,8 +266,21 @@ class ManagerWidget(TimelineWidget):
             note=note if t == self["t"] else "The firm is in default. This is its last curve.",
         )
 
+    def _describe_merton(self) -> str:
+        firm, rate = self._merton(), self["drift"]
+        start = f"With assets of {firm.value:g} and {firm.debt:g} due in {years(firm.maturity)},"
+        spread = basis_points(firm.debt_spread(rate))
+        if self.shows_panel("claims"):
+            return f"{start} equity is worth {firm.equity(rate):.4g} and the debt {firm.debt_value(rate):.4g}."
+        if not self.shows_curve("Lenders get nothing"):
+            return f"{start} the spread is {spread}."
+        bare = basis_points(structural_plots.spread_without_recovery(firm))
+        return f"{start} the spread is {spread}, or {bare} if the lenders get nothing in default."
+
     def describe(self) -> str:
         t, days = self["t"], self["window_days"]
+        if not self.shows_panel("path", "survival", "intensity", "window", "mirror", "alarms"):
+            return self._describe_merton()
         if self.default_time() <= t or not self.shows_panel("intensity", "window"):
             return super().describe()
         rate, overnight = self.belief(self.watchers()[0]).spread(t + np.array([days, 1]) / 365)

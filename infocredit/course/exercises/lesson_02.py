@@ -25,11 +25,21 @@ def _merton_spread(value: float, debt: float, drift: float, volatility: float, h
     return -np.log(_ends_above(value, debt, drift, volatility, h)) / h
 
 
+def _debt_spread(value: float, debt: float, rate: float, volatility: float, h: Numbers) -> Numbers:
+    firms = (ic.Merton(value=value, drift=rate, volatility=volatility, debt=debt, maturity=date) for date in h)
+    return np.array([firm.debt_spread(rate) for firm in firms])
+
+
 def _pays_in_full(value: float, barrier: float, debt: float, drift: float, volatility: float, h: float) -> float:
     """By the method of images: the mirrored firm starts at barrier²/value."""
     weight = (barrier / value) ** (2 * drift / volatility**2 - 1)
     direct, mirrored = (_ends_above(start, debt, drift, volatility, h) for start in (value, barrier**2 / value))
     return float(direct - weight * mirrored)
+
+
+def _pays_on_a_grid(value: float, barrier: float, debt: float, drift: float, volatility: float, h: float) -> float:
+    """What a simulation finds that looks only once a trading day."""
+    return _pays_in_full(value, barrier * np.exp(-_GRID_SHIFT * volatility / 252**0.5), debt, drift, volatility, h)
 
 
 def _stays_above(value: float, barrier: float, drift: float, volatility: float, h: float) -> float:
@@ -72,6 +82,10 @@ EXERCISES = [
             _NO_ITO: lambda value, debt, drift, volatility, h: _merton_spread(
                 value, debt, drift + volatility**2 / 2, volatility, h
             ),
+            (
+                "That is the textbook spread, whose lenders take the assets in default. It is right for them, but "
+                "this exercise's lenders recover nothing, so their spread is −ln(S)/h."
+            ): _debt_spread,
             "That is the survival probability S. The spread is −ln(S)/h.": _ends_above,
             "That is the risk of the whole loan. Divide by h to get a rate per year.": (
                 lambda value, debt, drift, volatility, h: h * _merton_spread(value, debt, drift, volatility, h)
@@ -81,6 +95,31 @@ EXERCISES = [
             ),
         },
         curve=Curve(lambda value, debt, drift, volatility, h: h, "time to the due date, h (years)", "spread"),
+        by_hand=True,
+        retired=True,
+    ),
+    Exercise(
+        id="02.debt_spread",
+        reference=_debt_spread,
+        cases=[
+            (100.0, 70.0, 0.05, 0.25, np.linspace(0.1, 5, 50)),
+            (90.0, 100.0, 0.03, 0.4, np.array([0.1, 1.0, 4.0])),
+        ],
+        hidden=[(1.0, 0.5, 0.02, 0.6, np.array([0.5, 2.0, 10.0])), (50.0, 55.0, 0.1, 0.2, np.linspace(0.25, 3, 12))],
+        mistakes={
+            "That is for lenders who recover nothing. Merton's take the assets, which adds X Φ(−d₁).": _merton_spread,
+            "That is the debt's yield. Take away the interest rate.": (
+                lambda value, debt, rate, volatility, h: _debt_spread(value, debt, rate, volatility, h) + rate
+            ),
+            "That is the risk of the whole loan. Divide by h to get a rate per year.": (
+                lambda value, debt, rate, volatility, h: h * _debt_spread(value, debt, rate, volatility, h)
+            ),
+            "That is in basis points. Return a decimal.": (
+                lambda value, debt, rate, volatility, h: 1e4 * _debt_spread(value, debt, rate, volatility, h)
+            ),
+        },
+        curve=Curve(lambda value, debt, rate, volatility, h: h, "time to the due date, h (years)", "spread"),
+        by_hand=True,
     ),
     Exercise(
         id="02.both_ways",
@@ -106,8 +145,15 @@ EXERCISES = [
             "That is Ψ, which counts every survivor. Count only those that end above the debt.": (
                 lambda value, barrier, debt, drift, volatility, h: _stays_above(value, barrier, drift, volatility, h)
             ),
+            (
+                "That is what a simulation with daily steps finds. It misses the dips between its dates, so it counts "
+                "too many survivors. Use the formula, or shift the barrier."
+            ): _pays_on_a_grid,
         },
+        rtol=0,
+        atol=0.003,
         points=2,
+        by_hand=True,
     ),
     Exercise(
         id="02.grid_barrier",
@@ -124,6 +170,14 @@ EXERCISES = [
             "A Brownian path strays by the square root of the step, √Δ, not by Δ.": (
                 lambda barrier, volatility, looks: barrier * np.exp(_GRID_SHIFT * volatility / looks)
             ),
+            (
+                "That is right to first order, with 1 + x for exp(x), and a fair rule for a fine grid. The shift is "
+                "in the logarithm, so use the exponential itself."
+            ): lambda barrier, volatility, looks: barrier * (1 + _GRID_SHIFT * volatility / np.sqrt(looks)),
+            (
+                "That is right to first order, with 1/(1 − x) for exp(x), and a fair rule for a fine grid. The shift "
+                "is in the logarithm, so use the exponential itself."
+            ): lambda barrier, volatility, looks: barrier / (1 - _GRID_SHIFT * volatility / np.sqrt(looks)),
         },
         rtol=1e-5,
     ),
@@ -146,5 +200,6 @@ EXERCISES = [
         },
         curve=Curve(lambda times, values, maturity: times, "today, t (years)", "survival"),
         points=2,
+        by_hand=True,
     ),
 ]
