@@ -39,3 +39,33 @@ def test_a_firm_with_slow_owners_and_no_prompt_twin_can_be_shown(widget):
 def test_without_reveal_the_path_is_the_bondholders(widget):
     widget.set(reveal=False)
     assert [layer.name for layer in widget.plots["path"].layers] == ["Barrier", "Bondholders see", "Default"]
+
+
+def test_every_preset_opens_on_a_living_firm():
+    with build("DelayedWidget", panels=["path"], controls=["t"]) as widget:
+        for name in widget.presets:
+            widget.load_preset(name)
+            assert widget.error == "" and widget.default_time() > widget["t"], name
+
+
+def test_the_papers_comparisons_are_each_in_one_view():
+    with build("DelayedWidget", panels=["cases"], controls=["comparison"]) as widget:
+        curves = []
+        for name in "Figure 1: three tax rates", "Figure 2: three delays", "Section 4.3: three lags":
+            widget.load_preset(name)
+            assert_marks_show_the_model(widget)
+            curves.append({line.name: line.y for line in widget.plots["cases"].layers})
+    taxes, delays, lags = curves
+    assert list(taxes) == ["Tax 20%", "Tax 30%", "Tax 40%"] and (np.diff([*taxes.values()], axis=0) <= 0).all()
+    assert list(delays) == ["d = 0.1", "d = 0.2", "d = 0.3", "Full information"]
+    assert delays["Full information"] == pytest.approx(taxes["Tax 30%"])
+    for d, lag in (0.1, 0.3), (0.2, 0.2), (0.3, 0.1):  # the paper calls the two figures identical
+        assert delays[f"d = {d}"] == pytest.approx(lags[f"ℓ = {lag}"], abs=1e-8)
+
+
+def test_a_curve_whose_firm_cannot_exist_is_left_out_with_a_note():
+    with build("DelayedWidget", panels=["cases", "equity"], controls=["value"], comparison="tax", value=70) as widget:
+        assert [line.name for line in widget.plots["cases"].layers] == ["Tax 30%", "Tax 40%"]
+        assert "left out" in widget.plots["cases"].note
+        widget.set(comparison="average")
+        assert_marks_show_the_model(widget)

@@ -1,7 +1,7 @@
 """Owners and bondholders who both read old news, and what each lag does to spreads."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ import infocredit as ic
 
 from .base import (
     Axis,
+    Choice,
     Heat,
     Layer,
     Line,
@@ -26,17 +27,19 @@ from .base import (
     years,
 )
 from .base.sight import barrier_layers, path_layers, seen_layers
-from .styles import BARRIER, style_of
+from .parts.leland_plots import COMPARISONS, OWNERS, compared, equity_plot, owners_average_spread
+from .styles import BARRIER
 
 LONGEST_LAG, CALMEST, WILDEST = 2.5, 0.1, 1.3
 MAP_CELLS = 25
 
+_FULL_INFORMATION: dict[str, Any] = {"equity_lag": 0.0, "lag": 0.0, "t": 1.25}
 # Figures 4 and 5 of the paper have the same four panels.
 _PANELS: dict[str, dict[str, float]] = {
     "a: short lags": {"equity_lag": 0.2, "lag": 0.4},
     "b: more asymmetry": {"equity_lag": 0.2, "lag": 0.6},
     "c: long delay": {"equity_lag": 2.0, "lag": 2.2, "maturity": 5.0, "t": 2.5},
-    "d: wild assets": {"equity_lag": 0.2, "lag": 0.7, "volatility": 1.2},
+    "d: wild assets": {"equity_lag": 0.2, "lag": 0.7, "volatility": 1.2, "t": 1.25},
 }
 
 
@@ -68,7 +71,7 @@ class DelayedWidget(TimelineWidget):
     """A ``Leland`` firm whose owners see the assets ``equity_lag`` years late, and its bondholders ``lag`` years late.
 
     Spreads recover 1 − ``bankruptcy_cost``. The panels are ``path``, ``survival``, ``cases``, ``intensity``,
-    ``barrier`` and ``wild_card``.
+    ``barrier`` and ``wild_card``, and in a small figure ``equity``. ``comparison`` chooses the curves of ``cases``.
 
     After Lindset, Lund and Persson, "Credit Risk and Asymmetric Information: A Simplified Approach".
 
@@ -87,18 +90,22 @@ class DelayedWidget(TimelineWidget):
         Slider("lag", "Bondholders' lag ℓ", 0.0, LONGEST_LAG, 0.05, 0.6, help="In years; at least the owners' lag"),
         Slider("volatility", "Volatility σ", CALMEST, WILDEST, 0.01, format=".0%"),
         Slider("bankruptcy_cost", "Bankruptcy cost α", 0.05, 1.0, 0.05, format=".0%"),
+        Choice("comparison", "Compare", COMPARISONS, "cases", help="Which spread curves are drawn side by side"),
         Slider("value", "Starting value", 0.7, 2.0, 0.01, scale=lambda model: model.value, place="more"),
         Slider("coupon", "Coupon C", 0.2, 1.5, 0.02, scale=lambda model: model.coupon, place="more"),
         Slider("tax", "Tax rate θ", 0.0, 0.6, 0.01, format=".0%", place="more"),
         Slider("debt_ratio", "Debt ÷ barrier", 1.0, 2.5, 0.01, format=".2f", place="more"),
-        Slider("payout", "Payout δ", 0.025, 0.08, 0.001, format=".1%", place="more"),
+        Slider("payout", "Payout q", 0.025, 0.08, 0.001, format=".1%", place="more"),
         Slider("drift", "Drift μ", 0.0, 0.06, 0.001, format=".1%", place="more"),
         Slider("rate", "Interest rate r", 0.06, 0.12, 0.001, format=".1%", place="more"),
         *timeline_settings(seed=1354, t=2.25, maturity=3.0, reveal=True),
     ]
     presets = {
         "A fall that bondholders see late": {},
-        **{f"Figure 1: tax {tax:.0%}": {"equity_lag": 0.0, "lag": 0.0, "tax": tax} for tax in (0.2, 0.3, 0.4)},
+        "Figure 1: three tax rates": _FULL_INFORMATION | {"comparison": "tax"},
+        "Figure 2: three delays": {"lag": 0.4, "comparison": "delay"},
+        "Section 4.3: three lags": {"equity_lag": 0.0, "lag": 0.2, "comparison": "asymmetry"},
+        **{f"Figure 1: tax {tax:.0%}": _FULL_INFORMATION | {"tax": tax} for tax in (0.2, 0.3, 0.4)},
         **{f"Figure 2: d = {lag}": {"equity_lag": lag, "lag": 0.4} for lag in (0.1, 0.2, 0.3)},
         **{f"Figure 3: α = {cost}": {"equity_lag": 1.0, "lag": 1.2, "bankruptcy_cost": cost} for cost in (0.5, 0.3)},
         **{f"Figure 4{name}": values for name, values in _PANELS.items()},
@@ -133,7 +140,15 @@ class DelayedWidget(TimelineWidget):
             "intensity": self._intensity_plot,
             "barrier": lambda: self._map_plot("barrier", "Default barrier"),
             "wild_card": lambda: self._map_plot("wild_card", "Wild card"),
+            "equity": lambda: equity_plot(self.model),
         }
+
+    def laboratory_panels(self) -> Sequence[str]:
+        return [name for name in self.panel_makers() if name != "equity"]
+
+    def _shows_owners_news(self) -> bool:
+        """The laboratory keeps it behind Reveal. A small figure shows it unless it hides the owners."""
+        return bool(self["reveal"]) or (not self.in_laboratory and self.shows_curve("Owners"))
 
     @computed
     def _path_layers(self) -> list[Layer]:
@@ -141,14 +156,15 @@ class DelayedWidget(TimelineWidget):
         scenario = self.scenario()
         layers = (path_layers(scenario, hidden=True) if self["reveal"] else []) + barrier_layers(scenario)
         for group, lag in zip(self.watchers()[::-1], (self.model.equity_lag, self["lag"]), strict=True):
-            if self["reveal"] or group.name == "Bondholders":
+            if self._shows_owners_news() or group.name == "Bondholders":
                 (line,) = seen_layers(ic.Delayed(lag), scenario)
                 assert isinstance(line, Line)
                 layers.append(replace(line, name=f"{group.name} see", style=group.style.but(dash="solid", width=1.4)))
         return layers
 
     def path_plot(self) -> Plot:
-        title = "The assets, and the news of them" if self["reveal"] else "What the bondholders see"
+        news = "What each group has seen" if self._shows_owners_news() else "What the bondholders see"
+        title = "The assets, and the news of them" if self["reveal"] else news
         return self.time_plot(title, self.value_axis, self._path_layers())
 
     def _intensity_plot(self) -> Plot:
@@ -156,25 +172,14 @@ class DelayedWidget(TimelineWidget):
         plot = self.intensity_plot()
         return replace(plot, layers=[replace(layer, fit=layer.name != "Owners") for layer in plot.layers])
 
-    def _cases(self) -> list[Watcher]:
-        """Each case whose owners are late is drawn over a broad band: the same asymmetry with owners who are not."""
-        model, lag = self.model, self["lag"]
-        cases = [Watcher(ic.Delayed(lag), "General"), Watcher(ic.Manager(), "Shared delay")]
-        if not model.policy(0.0, model.volatility).barrier > 0:
-            return cases
-        prompt, asymmetry = model.replace(equity_lag=0.0), round(max(lag - model.equity_lag, 0.0), 12)
-        broad = {"dash": "solid", "width": 6.0, "opacity": 0.3}
-        return [
-            Watcher(ic.Delayed(asymmetry), "Asymmetric only", style_of(ic.Delayed).but(**broad), prompt),
-            Watcher(ic.Manager(), "Full information", style_of(ic.Manager).but(**broad), prompt),
-            *cases,
-        ]
-
     @computed
     def _cases_plot(self) -> Plot:
         """As in the paper, everyone's latest news is the starting value, so that only the lags differ."""
         t, value, longest, recovery = self["lag"], self.model.value, self["maturity"], self.recovery()
         flat, tenors = ic.Scenario([0, t + 1], [value, value]), longest * np.linspace(0, 1, 81) ** 2
+        cases, left_out = compared(self["comparison"], self.model, t)
+        # Before the date of her lag, a watcher would be less behind than her lag says.
+        t = max([t, *(getattr(case.observer, "lag", 0.0) for case in cases)])
         lines = [
             Line(
                 case.name,
@@ -183,14 +188,19 @@ class DelayedWidget(TimelineWidget):
                 case.style,
                 code=f"{case.model_code}.belief({case.observer!r}, flat, {t!r}).spread({t!r} + tenors, {recovery!r})",
             )
-            for case in self._cases()
+            for case in cases
         ]
+        if self["comparison"] == "average":
+            average = owners_average_spread(self.model, t, tenors[1:])
+            style, code = OWNERS.but(dash="dashed"), f"owners_average_spread(model, {t!r}, tenors[1:])"
+            lines.append(Line("Owners, on average", tenors[1:], average, style, code=code))
+        title = "Spreads" if self["comparison"] == "average" else COMPARISONS[self["comparison"]]
         return Plot(
-            f"Four cases, all last seen at {value:g}",
+            f"{title}, last seen at {value:g}",
             Axis("Time to maturity", "years", 0.0, longest),
             Axis("Spread", "bp", 0.0),
             lines,
-            note="" if len(lines) == 4 else "Owners with no lag would have no barrier, so two cases are left out.",
+            note="Curves are left out where the owners would have no barrier below the assets." if left_out else "",
         )
 
     def _map_ends(self) -> tuple[float, float, float]:
@@ -236,20 +246,32 @@ class DelayedWidget(TimelineWidget):
     def _describe_policy(self) -> str:
         """For a figure with no dates in it."""
         model = self.model
+        if not self.shows_panel("cases", "barrier", "wild_card"):
+            prompt = model.replace(equity_lag=0.0)
+            return (
+                f"With no delay the owners quit at {prompt.barrier:.4g}. "
+                f"At assets of {model.value:g} their equity is worth {prompt.equity(model.value):.3g}."
+            )
         if not self.shows_panel("cases"):
             return (
                 f"With a lag of {years(model.equity_lag)} and a volatility of {percent(model.volatility)}, the owners "
                 f"default at {model.barrier:.4g}, and the wild card is {model.wild_card:.4g}."
             )
         lines = [line for line in self._cases_plot().layers if isinstance(line, Line) and self.shows_curve(line.name)]
-        spreads = ", ".join(f"{line.name.lower()} {basis_points(line.y[0])}" for line in lines)
-        return f"The spread for the next instant: {spreads}."
+        if self["comparison"] in ("cases", "delay", "asymmetry"):
+            loan, spreads = "the next instant", [line.y[0] for line in lines]
+        else:
+            loan, spreads = years(self["maturity"]), [line.y[-1] for line in lines]
+        listed = "; ".join(f"{line.name}: {basis_points(spread)}" for line, spread in zip(lines, spreads, strict=True))
+        return f"The spread for {loan}. {listed}."
 
     def setup_code(self) -> list[str]:
         longest, calmest, wildest = self._map_ends()
         lags = f"np.linspace(0, {longest!r}, {MAP_CELLS})"
         return [
             *super().setup_code(),
+            *[f"from {owners_average_spread.__module__} import owners_average_spread"]
+            * (self["comparison"] == "average"),
             f"flat = Scenario([0, {self['lag'] + 1!r}], [model.value, model.value])",
             f"tenors = {self['maturity']!r} * np.linspace(0, 1, 81) ** 2",
             f"policy = model.policy({lags}, np.linspace({calmest!r}, {wildest!r}, {MAP_CELLS})[:, None])",

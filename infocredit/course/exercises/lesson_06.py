@@ -71,8 +71,10 @@ EXERCISES = [
                 )
             ),
         },
-        rtol=1e-5,
+        rtol=0.01,  # with atol, over three standard errors of a million draws
+        atol=0.02,
         points=2,
+        by_hand=True,
     ),
     Exercise(
         id="06.two_lags",
@@ -80,7 +82,7 @@ EXERCISES = [
         cases=[_two_lags(0.4, 0.2, 0.2, 1.0), _two_lags(2.0, 0.43, 0.2, 0.6), _two_lags(1.0, 0.1, 0.5, 1.5)],
         hidden=[_two_lags(0.7, 0.3, 0.1, 2.0), _two_lags(3.0, 0.15, 1.0, 1.25)],
         mistakes={
-            "That is the boxed formula. Before the date `lag`, the news is only `t` years old.": (
+            "That is the formula for later dates. Before the date `lag`, the news is only `t` years old.": (
                 lambda maturities, t, a, d, lag: _survival(maturities, t, a, lag - d)
             ),
             "You left out the owners' lag: being alive at a date means no passage until `d` years before it.": (
@@ -92,6 +94,7 @@ EXERCISES = [
         },
         curve=Curve(lambda maturities, t, a, d, lag: maturities, "Maturity (years)", "Survival"),
         points=2,
+        by_hand=True,
     ),
     Exercise(
         id="06.short_spread",
@@ -111,5 +114,6 @@ EXERCISES = [
             ),
         },
         points=2,
+        by_hand=True,
     ),
 ]

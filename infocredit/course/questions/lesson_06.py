@@ -9,17 +9,18 @@ QUESTIONS = [
         "the barrier. Which loan is riskier?",
         [
             Wrong(
-                "Firm A: you and its owners are both two years behind.",
+                "The one where you and the owners are both two years behind.",
                 "Much may have happened in two years. But the owners cannot act on it until they hear of it, and "
                 "you will hear when they do.",
             ),
             Right(
-                "Firm B: its owners are up to date, and you are five months behind.",
+                "The one where you alone are five months behind.",
                 "Its owners know five months of history that you do not, and may be about to act on it.",
             ),
             Wrong(
-                "Neither: no firm falls that far in a week.",
-                "Not from a standing start. But in one of them the fall may be nearly over, and its owners know it.",
+                "Both are all but riskless.",
+                "No firm falls that far in a week from a standing start. But in one of them the fall may be nearly "
+                "over, and its owners know it.",
             ),
         ],
     ),
@@ -27,17 +28,19 @@ QUESTIONS = [
         "06.volatility",
         "The assets become twice as volatile, and nothing else changes. Where do the owners now put the barrier?",
         [
+            Right(
+                "Well below 65.",
+                "They hold an option, which gains from volatility. They will pay coupons for longer to keep it alive.",
+            ),
             Wrong(
-                "Higher: a riskier firm should be abandoned sooner.",
+                "Above 65.",
                 "The lenders might wish so. But the owners keep the good surprises and can walk away from the bad "
                 "ones.",
             ),
             Wrong(
-                "At 65 still: they are indifferent to risk.",
-                "They are, and neither stream's value changes. But the value of an option depends on volatility "
-                "even then.",
+                "Still at 65.",
+                "Neither stream's value changes. But the right to walk away is an option, and its value does.",
             ),
-            Right("Lower.", "An option gains from volatility, so they will pay coupons for longer to keep it alive."),
         ],
     ),
     MultipleChoice(
@@ -46,18 +49,18 @@ QUESTIONS = [
         "loan, which lenders charge more?",
         [
             Wrong(
-                "Those 0.4 years behind the owners, as before.",
+                "Those who are 0.4 years behind the owners.",
                 "They have also watched the firm survive 0.4 years that began at the very edge. What does that tell "
                 "them?",
+            ),
+            Wrong(
+                "Both charge exactly the same spread.",
+                "The number is the same, but the owners' silence since then is news as well.",
             ),
             Right(
                 "Those who share the owners' news.",
                 "They know that the owners are looking at 70 today. The others know that the owners saw 70 a while "
                 "ago and have not quit since.",
-            ),
-            Wrong(
-                "Both the same: the news is the same.",
-                "The number is the same, but the owners' silence since then is news as well.",
             ),
         ],
     ),
