@@ -1,5 +1,7 @@
 """Possible worlds: the key lemma as an algorithm. The methods of drawing them are in `infocredit.redrawing`."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 from typing import Any

@@ -24,7 +24,11 @@ def assert_mean_is_zero(differences):
     assert abs(differences.mean()) <= 3.5 * differences.std() / np.sqrt(differences.size) + 1e-12
 
 
-@pytest.mark.parametrize("pair", ALL_PAIRS)
+def is_dear(pair):
+    return pair.startswith(("hidden", "switching", "moving"))
+
+
+@pytest.mark.parametrize("pair", [pytest.param(pair, marks=[pytest.mark.slow] * is_dear(pair)) for pair in ALL_PAIRS])
 def test_forecasts_and_compensators_average_to_the_default_frequency(pair):
     model, observer = ALL_PAIRS[pair]
     forecasts, compensators = [], []

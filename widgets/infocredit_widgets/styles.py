@@ -85,7 +85,13 @@ def _entry(observer: object) -> tuple[str, Style]:
 
 
 def style_of(observer: object) -> Style:
-    """The course's style for an observer, given as an instance, a class or a class's name."""
+    """The course's style for an observer, given as an instance, a class or a class's name.
+
+    An observer keeps one colour and one dash pattern in every figure. `.matplotlib` gives them as keywords for `plot`.
+
+    >>> style_of(ic.Manager()) == style_of("Manager")
+    True
+    """
     return _entry(observer)[1]
 
 

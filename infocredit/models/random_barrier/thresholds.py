@@ -99,7 +99,7 @@ class Threshold:
     @cached_property
     def density_breaks(self) -> Floats:
         """Levels that cut the density into smooth pieces, from `bottom` to `top`."""
-        bulk = fit_panels(self.bulk_rank, np.append(self._seeds, self._kinks), 1e-4, floor=1e-2).edges
+        bulk = fit_panels(self.bulk_rank, np.append(self._seeds, self._kinks), 1e-5, floor=1e-2).edges
         # Where the law ends just beyond its bulk, the outermost panel may as well run to that end.
         gaps, widths = np.array([bulk[0] - self.bottom, self.top - bulk[-1]]), np.diff(bulk)[[0, -1]]
         bulk[[0, -1]] = np.where(gaps < 0.1 * widths, [self.bottom, self.top], bulk[[0, -1]])
