@@ -80,7 +80,7 @@ class Tournament:
 
     def survived(self, t: float) -> Floats:
         """1 for each firm that goes on to survive to `MATURITY`, and 0 for each that does not."""
-        return 1.0 * self.alive(MATURITY)[self.alive(t)]
+        return self.alive(MATURITY)[self.alive(t)].astype(float)
 
     def values(self, dates: Floats, t: float) -> Floats:
         """The assets, with a row for each firm and a column for each of `dates`."""
@@ -103,7 +103,7 @@ class Tournament:
             return self._from_reports(alive, np.union1d(0.0, observer.schedule(t).dates), t)
         if type(observer) is ic.SignOnly:
             return self._from_signs(alive, t)
-        return np.array([FIRM.belief(observer, self.scenario(firm), t).survival(MATURITY) for firm in alive])
+        return np.array([FIRM.belief(observer, self.scenario(firm), t).survival(MATURITY) for firm in alive.tolist()])
 
     def scenario(self, firm: int) -> ic.Scenario:
         """The history of one firm, counted from 0 among all of them."""
@@ -151,7 +151,7 @@ class Tournament:
         return _key_lemma(weights, self._logs[firms, self._step(seen), None] + depths, seen, t)
 
     def _from_reports(self, firms: Indices, dates: Floats, t: float) -> Floats:
-        reports = self._logs[np.ix_(firms, [self._step(date) for date in dates])]
+        reports = self._logs[np.ix_(firms, np.array([self._step(date) for date in dates], dtype=int))]
         depths, weights = _barriers_below(reports.min(axis=1))
         for k, span in enumerate(np.diff(dates)):
             weights *= brownian.bridge_survival(reports[:, k, None] + depths, reports[:, k + 1, None] + depths, span)

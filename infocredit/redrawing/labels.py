@@ -29,7 +29,7 @@ class Generation(NamedTuple):
     """The particles of one date by ascending level, and the position of each one's parent on the date before."""
 
     levels: Floats
-    parents: Indices
+    parents: np.ndarray  # of 32 bits, since every date's are kept
     remembers: bool
 
 

@@ -58,6 +58,6 @@ class HiddenThresholds:
         low, high = _LOGITS
         for _ in range(3):
             logits = np.linspace(low, high, 129)
-            index = min(max(np.searchsorted(self.copula.conditional_cdf(known, expit(logits)), uniform), 1), 128)
+            index = np.clip(np.searchsorted(self.copula.conditional_cdf(known, expit(logits)), uniform), 1, 128)
             low, high = logits[index - 1], logits[index]
         return float(expit((low + high) / 2))

@@ -270,7 +270,7 @@ class FitWidget(Dashboard):
     def best(self, kind: str) -> Fit:
         """The best fit of a kind to the quotes on show. Where a preset holds it already, no search is needed."""
         for preset in self.presets.values():
-            settings = {"firm": "unicredit", "kind": "full", "recovery": 0.4} | dict(preset)
+            settings: dict[str, Any] = {"firm": "unicredit", "kind": "full", "recovery": 0.4} | dict(preset)
             if (settings.pop("firm"), settings["kind"], settings["recovery"]) == (self["firm"], kind, self["recovery"]):
                 return Fit(self.quotes, **settings)
         return _fitted(self.quotes, kind, self["recovery"])

@@ -31,6 +31,7 @@ def _weibull_survival(scale: float, shape: float, quarters: int) -> Numbers:
 def _twin(drift: float, volatility: float, barrier: float, new_volatility: float) -> tuple[float, float]:
     ratios = parameters_of(ic.BlackCox(value=100, drift=drift, volatility=volatility, barrier=barrier))
     twin = Fit(UNICREDIT, "full", **ratios | {"volatility": new_volatility})
+    assert isinstance(twin.model, ic.BlackCox)
     return twin.model.drift, twin.barrier
 
 

@@ -151,7 +151,8 @@ def _titles(row: list[str], cells: list[tuple[str, ...]]) -> list[str]:
 
 def filled_in(texts: Iterable[str]) -> list[str]:
     """Each empty cell repeats the one before it."""
-    return list(accumulate(texts, lambda before, text: text or before))
+    filled: Iterable[str] = accumulate(texts, lambda before, text: text or before)
+    return list(filled)
 
 
 def split_number(sheet: Sheet, header: list[str], i: int) -> str:

@@ -74,7 +74,7 @@ def _draw_ranks(copula: Archimedean, at_start: Floats, uniforms: Floats) -> Floa
         for _ in range(4):
             trials = low + (high - low) * _SHARES
             weights = copula._log_derivative(k, np.logaddexp(others, copula._log_inverse(np.exp(trials))))
-            beyond = min(max(np.count_nonzero(weights > target), 1), _SHARES.size - 1)
+            beyond = min(max(int(np.sum(weights > target)), 1), _SHARES.size - 1)
             low, high = trials[beyond - 1], trials[beyond]
         minus_logs[k] = math.exp((low + high) / 2)
     return np.exp(-minus_logs)

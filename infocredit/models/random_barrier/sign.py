@@ -65,7 +65,7 @@ class HiddenBarrierSignForecast(SignForecast):
             again = []
             for nodes, values, held, terms, fit in zip(points, hazards, holds, series, fits, strict=True):
                 low, high = nodes[[0, -1]]
-                if underflowing := np.count_nonzero(values < -UNDERFLOW):
+                if underflowing := int(np.sum(values < -UNDERFLOW)):
                     logs[x <= nodes[underflowing - 1]] = 0.0
                     low = nodes[min(underflowing, ORDER - 1)]
                 elif fit:

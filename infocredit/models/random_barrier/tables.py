@@ -35,7 +35,7 @@ from infocredit.numerics.piecewise import (
     to_coefficients,
 )
 from infocredit.numerics.progress import with_progress
-from infocredit.numerics.quadrature import Rule, divide
+from infocredit.numerics.quadrature import Rule, divide, row_sums
 
 #: From a period's minima and their joint ranks (node, p), to G/H from each node on (node, p, column).
 Onward = Callable[[Minima, Floats], Floats]
@@ -220,7 +220,7 @@ def _rank_grid(plan: Plan) -> _RankGrid:
         return _RankGrid(None, np.ones(1), np.ones(1), np.ones(1))
     least = plan.resolution.floor / 100
     chances = plan.rank_cdf(expit(_LOGITS))
-    first, last = max(np.count_nonzero(chances < 10 * least) - 1, 0), np.count_nonzero(chances < 1 - 1e-5)
+    first, last = max(int(np.sum(chances < 10 * least)) - 1, 0), int(np.sum(chances < 1 - 1e-5))
     edges = _LOGITS[min(first, _LOGITS.size - 2) : max(last, first + 1) + 1]
     pieces = int(np.clip(np.ceil(plan.firm.sharpness / 2), 1, 4)) * 2**plan.refinement
     edges = subdivide(edges, max(min(pieces, _MOST_RANK_PANELS // (edges.size - 1)), 1))
@@ -255,7 +255,7 @@ def _where_it_varies(plan: Plan, period: int) -> Floats:
     chances = plan.rank_cdf(plan.firm.thresholds[period].rank(levels))
     first = np.count_nonzero(chances - chances[0] <= 1e-5 * plan.resolution.floor) - 1
     last = np.count_nonzero(chances < chances[-1] - 1e-7)
-    first = min(first, levels.size - 2)
+    first = min(int(first), levels.size - 2)
     return np.unique(np.clip(breaks, levels[first], levels[max(last, first + 1)]))
 
 
@@ -303,7 +303,7 @@ def _moments(edges: Floats, rule: Rule, rows: int, order: int) -> tuple[Floats, 
     first, end = (int(panels.min()), int(panels.max()) + 1) if panels.size else (0, 1)
     sums, width = basis(edges, panels, nodes, weights).sum(axis=1), (end - first) * ORDER
     cells = rule.row[::order] * width + (panels - first) * ORDER + np.arange(ORDER)[:, None]
-    moments = np.bincount(cells.ravel(), sums.ravel(), rows * width).reshape(rows, width)
+    moments = row_sums(cells.ravel(), sums.ravel(), rows * width).reshape(rows, width)
     return moments, slice(first * ORDER, end * ORDER)
 
 

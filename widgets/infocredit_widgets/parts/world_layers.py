@@ -129,7 +129,7 @@ class Picture:
         after = np.clip(np.searchsorted(times, self._ends - _SAME_DATE), 1, times.size - 1)
         share = (self._ends - times[after - 1]) / (times[after] - times[after - 1])
         on_line = values[rows, after - 1] + share * (values[rows, after] - values[rows, after - 1])
-        if isinstance(self._firm, ic.MovingBarrier) or getattr(self._firm, "equity_lag", 0.0):
+        if isinstance(self._firm, ic.MovingBarrier) or (isinstance(self._firm, ic.Leland) and self._firm.equity_lag):
             return on_line
         barriers, step = (
             self.worlds.barriers[rows, after - 1],
