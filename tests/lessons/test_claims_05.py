@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from lesson_support import run_cells
+from lesson_support import figure, run_cells
 from scipy import integrate, stats
 from widget_support import build
 
@@ -28,11 +28,7 @@ def hidden():
 
 @pytest.fixture(scope="module")
 def cells():
-    import matplotlib.pyplot as plt
-
-    with pytest.MonkeyPatch.context() as patch, plt.rc_context():
-        patch.setattr(plt, "show", plt.close)
-        return run_cells("05", "for report in (78", "def psi(", "steps_lived = ", "mean gap")
+    return run_cells("05", "def psi(", "package:", "steps_lived = ")
 
 
 def test_it_is_the_path_of_lesson_two(known):
@@ -69,14 +65,8 @@ def test_where_the_spread_curves_start(known):
     assert curve(known, "survival").y[0] == pytest.approx(known.belief(known.watchers()[0]).intensity, rel=0.02)
 
 
-def test_g_is_the_slope_of_psi(cells):
-    assert integrate.quad(cells["g"], 0, 2, args=(0.4,))[0] == pytest.approx(1 - cells["psi"](2, 0.4))
-
-
-def test_the_tooth_after_a_report_of_78_peaks_at_about_a_month(cells):
-    history, ages = ic.Scenario([0, 1, 2], [100, 78, 78]), cells["ages"]
-    tooth = cells["known"].timeline(ic.DInvestor(dates=[1]), history, 2, 1 + ages).intensity
-    assert round(12 * ages[tooth.argmax()]) == 1
+def test_the_hitting_density_is_the_slope_of_psi(cells):
+    assert integrate.quad(cells["hitting"], 0, 2, args=(0.4,))[0] == pytest.approx(1 - cells["psi"](2, 0.4))
 
 
 def test_a_third_of_bridges_touch_80(prose):
@@ -92,11 +82,6 @@ def test_three_ways_to_one_number(cells):
     assert cells["simulated"][0] == pytest.approx(formula[0], abs=3 * np.sqrt(0.1 / alive))
     assert cells["simulated"][1] == pytest.approx(formula[1], abs=3 * np.sqrt(formula[1] / 0.08 / alive))
     assert np.interp(70, cells["z"], cells["K"]) < 0.1
-
-
-def test_the_table_is_about_the_live_figures_firm(cells, hidden):
-    assert repr(hidden.model.laws[0].stats()) == repr(cells["law"].stats())
-    np.testing.assert_array_equal(hidden.scenario().values, cells["history"].values)
 
 
 def test_a_record_low_report_starts_a_tooth_above_zero(hidden):
@@ -118,11 +103,6 @@ def test_dense_reports(hidden):
     assert (look(0.25) < look(6) / 2).all()
 
 
-def test_the_c_investors_compensator(cells):
-    lowest = cells["history"].values.min()
-    assert cells["continuous"].compensator[-1] == pytest.approx(-np.log(cells["law"].cdf(lowest)), abs=1e-4)
-
-
 def test_one_report(hidden):
     hidden.load_preset("Redeker–Wunderlich: one report")
     reader, continuous = (hidden.belief(watcher, 2.5).survival(5) for watcher in hidden.watchers())
@@ -136,3 +116,92 @@ def test_what_the_solutions_say():
     assert daily < yearly < quarterly
     lows = find("05.unseen_lows")
     assert all(lows.starter(*case) < lows.reference(*case) for case in [*lows.cases, *lows.hidden])
+
+
+def known_figure(name):
+    return figure("05", name, 'link_name="worlds"')
+
+
+def test_the_worlds_fan_out_and_collapse():
+    with figure("05", "worlds") as widget:
+        eve, report, later, _ = (widget.tally() for _ in widget.walk())
+        assert widget.scenario().value_at([1, 1.5, 2.5]).round().tolist() == [88, 104, 81]
+    assert eve.dead > later.dead > report.dead == 0 and later.survivors == report.survivors
+
+
+def test_the_tooth_peaks_at_four_months():
+    with known_figure("saw-tooth") as widget:
+        assert [widget.error for _ in widget.walk()] == [""] * 4
+        line = curve(widget, "intensity")
+    tooth = (line.x > 1) & (line.x < 1.5)
+    assert round(12 * (line.x[tooth][line.y[tooth].argmax()] - 1)) == 4
+
+
+def test_late_reports():
+    with known_figure("lag") as widget:
+        lines = [curve(widget, "intensity") for _ in widget.walk()]
+    late, prompt, stale = (line.y[(line.x > 0.4) & (line.x < 2.55)] for line in lines)
+    assert prompt.min() == 0 and late.min() > 0.01 and np.ptp(stale) < np.ptp(late) / 2
+
+
+def test_the_bridges_touch_as_often_as_the_formula_says():
+    with figure("05", "bridge") as widget:
+        for _, chance in zip(widget.walk(), (0.33, 0.78, 0.06), strict=True):
+            assert f"exact chance is {chance:.0%}" in widget.sentence
+            assert widget.tally().dead / 60 == pytest.approx(chance, abs=0.05)
+
+
+def test_the_hidden_barriers_story():
+    with figure("05", "barrier") as widget:
+        assert [widget.error for _ in widget.walk()] == [""] * 3
+        history, density = widget.scenario(), curve(widget, "hidden")
+    assert history.value_at([1.5, 2, 2.5]).round().tolist() == [75, 80, 61]
+    assert (round(history.barrier[0]), round(history.values[history.times < 2.5].min())) == (56, 58)
+    assert density.y[-1] < 0.01 * density.y.max()
+
+
+def test_denser_reports_give_taller_needles():
+    with figure("05", "dense") as widget:
+        monthly, half_yearly, weekly, _ = (widget.timeline(widget.watchers()[0]).intensity.max() for _ in widget.walk())
+    assert half_yearly < monthly < weekly
+
+
+def test_the_saw_tooths_check(cells):
+    def forward(step):
+        def answer(times, reports, every, barrier):
+            age, a = times % every, np.log(reports[(times // every).astype(int)] / barrier)
+            return np.log(cells["psi"](age, a) / cells["psi"](age + step, a)) / step
+
+        return find("05.saw_tooth").judge(answer)
+
+    assert forward(1e-6).status == forward(1e-4).status == "right"
+    assert "forward difference" in forward(1 / 365).message and "forward difference" in forward(0.01).message
+    assert "forward difference" in forward(1e-3).message
+
+
+def test_calling_the_package_does_not_pass(cells):
+    def saw_tooth(times, reports, every, barrier):
+        history = ic.Scenario(every * np.arange(reports.size + 1), [*reports, reports[-1]])
+        firm = ic.BlackCox(value=reports[0], drift=0.05, volatility=0.3, barrier=barrier)
+        return firm.timeline(ic.DInvestor(every=every), history, history.horizon, times).intensity
+
+    def unseen_lows(reports, every, h):
+        history = ic.Scenario(every * np.arange(reports.size), reports)
+        return cells["firm"].belief(ic.DInvestor(every=every), history, history.horizon).survival(history.horizon + h)
+
+    assert "calls the package" in find("05.saw_tooth").judge(saw_tooth).message
+    assert "calls the package" in find("05.unseen_lows").judge(unseen_lows).message
+
+
+def test_the_problems(prose):
+    firm = ic.BlackCox(value=np.exp(0.3), drift=0.08, volatility=0.4, barrier=1)
+    belief = firm.belief(ic.DInvestor(dates=[2]), ic.Scenario([0, 3], [firm.value] * 2), 2.25)
+    answers = [belief.survival(3), belief.intensity, -np.log(2 * stats.norm.cdf(1.5) - 1)]
+
+    def bridges(level):
+        heights, normal = np.log(np.array([100, 85, 95]) / level), stats.norm(0, 0.2)
+        return 1 - normal.pdf(heights[1:] + heights[:-1]) / normal.pdf(np.diff(heights))
+
+    high, low = bridges(80).prod(), bridges(60).prod()
+    answers += [*bridges(80), high, low, high / (high + low), 2 * high / (high + low), (low - high) / (high + low)]
+    assert [answer for answer in answers if f"{answer:.3f}$" not in prose("05")] == []

@@ -1,5 +1,7 @@
 """Exercises of lesson 5, on the D-investor."""
 
+from functools import partial
+
 import numpy as np
 
 import infocredit as ic
@@ -8,6 +10,7 @@ from infocredit.course.exercise import Curve, Exercise, Numbers
 
 _FIRM = ic.BlackCox(value=100, drift=0.05, volatility=0.3, barrier=70)
 _MOTION = (_FIRM.drift - _FIRM.volatility**2 / 2, _FIRM.volatility)
+_STEPS = {"0.001": 0.001, "a day": 1 / 365, "a trading day": 1 / 252, "0.01": 0.01, "a week": 1 / 52, "a month": 1 / 12}
 _SLIDE = ic.Scenario(times=[0, 1], values=[100, 80])
 
 
@@ -28,6 +31,13 @@ def _saw_tooth(times: Numbers, reports: Numbers, every: float, barrier: float) -
 def _distance(times: Numbers, reports: Numbers, every: float, barrier: float) -> Numbers:
     """The distance to default in the latest report."""
     return np.log(reports[(times // every).astype(int)] / barrier)
+
+
+def _forward_difference(step: float, times: Numbers, reports: Numbers, every: float, barrier: float) -> Numbers:
+    """The spread of a loan of `step` years, in the place of its limit."""
+    age, distance = times % every, _distance(times, reports, every, barrier)
+    now, later = (brownian.log_survival(span, distance, *_MOTION) for span in (age, age + step))
+    return (now - later) / step
 
 
 def _mixed_survival(reports: Numbers, h: float, variance: float, bridges: slice = slice(None)) -> float:
@@ -67,7 +77,7 @@ EXERCISES = [
             (_midpoints(4, 16), np.array([100.0, 65.0]), 2.0, 60.0),
         ],
         mistakes={
-            "You have not conditioned on survival since the report: divide the density g by Ψ.": (
+            "You have not conditioned on survival since the report: divide the hitting density by Ψ.": (
                 lambda times, reports, every, barrier: np.exp(
                     brownian.log_hitting_density(times % every, _distance(times, reports, every, barrier), *_MOTION)
                 )
@@ -82,8 +92,16 @@ EXERCISES = [
                     times % every, np.log(reports[0] / barrier), *_MOTION
                 )
             ),
+            **{
+                f"A forward difference is a fair method, but a step of {name} is too long where a tooth is steep. "
+                "Take a step of 1e-6, or the exact derivative.": partial(_forward_difference, step)
+                for name, step in _STEPS.items()
+            },
         },
         curve=Curve(lambda times, reports, every, barrier: times, "today, t (years)", "intensity"),
+        rtol=0.01,
+        atol=0.005,
+        by_hand=True,
         points=2,
     ),
     Exercise(
@@ -110,6 +128,7 @@ EXERCISES = [
                 )
             ),
         },
+        by_hand=True,
         points=2,
     ),
     Exercise(
@@ -130,6 +149,7 @@ EXERCISES = [
             ),
         },
         rtol=1e-4,
+        by_hand=True,
         points=2,
     ),
 ]

@@ -5,21 +5,21 @@ from infocredit.course.questions import MultipleChoice, Right, Wrong
 QUESTIONS = [
     MultipleChoice(
         "05.no_news",
-        "A report puts the assets at 88. Five months pass with no news and no default. Over those months, her "
-        "intensity has…",
+        "A report puts the assets at 88. Five months pass with no news and no default. What has become of her forecast "
+        "of survival to year 3, and of her chance of default within a day?",
         [
-            Wrong(
-                "stayed put, since she has learnt nothing.",
-                "Her report has aged. What was a known value has become a spread of possible ones.",
-            ),
-            Wrong(
-                "fallen, since no news is good news.",
-                "Survival *is* good news. But on the report date her intensity was zero, so it had no room to fall.",
-            ),
             Right(
-                "risen from zero.",
-                "On the report date she knew as much as the manager. Since then the assets may have wandered to the "
-                "edge.",
+                "Both have risen.",
+                "Five months of danger are behind her. But the assets were known to be clear of the edge, and by now "
+                "they may be anywhere above it.",
+            ),
+            Wrong(
+                "The forecast has risen, and the chance has fallen.",
+                "Survival *is* good news. But on the report date a default within a day was all but impossible.",
+            ),
+            Wrong(
+                "The forecast has fallen, and the chance has risen.",
+                "Her report has aged, but all that she has learnt is that the firm is alive. That lowers no forecast.",
             ),
         ],
     ),
@@ -44,11 +44,11 @@ QUESTIONS = [
         "The barrier is hidden, and reports grow ever denser. What becomes of the saw-tooth?",
         [
             Wrong(
-                "It smooths out into a curve.",
+                "It smooths out, and keeps its area.",
                 "That curve would be the C-investor's intensity, and there is no such thing.",
             ),
             Wrong(
-                "It shrinks away, and the area under it too.",
+                "It shrinks, and loses its area.",
                 "The area is the risk run so far. The firm defaults as often as ever, and it still surprises her.",
             ),
             Right(
