@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from lesson_support import run_cells
+from lesson_support import figure, run_cells
+from scipy import integrate, stats
 from widget_support import build
 
 from infocredit.course.exercises import find
@@ -28,9 +29,9 @@ def drag(widget, index, height):
     handles.on_drag(handles.x, np.where(np.arange(handles.y.size) == index, height, handles.y))
 
 
-def test_the_false_alarm(widget, prose):
-    assert f"report reads {layer(widget, 'density', 'Report').x[0]:.0f}." in prose("09")
-    assert f"peaks near {peak(widget):.0f}, and the truth is {widget.scenario().value_at(1.0):.0f}" in prose("09")
+def test_the_false_alarm(widget):
+    assert round(layer(widget, "density", "Report").x[0]) == 68
+    assert (round(peak(widget)), round(widget.scenario().value_at(1.0))) == (76, 83)
 
 
 @pytest.mark.parametrize("preset", ["A false alarm", "Duffie–Lando: 10% noise"])
@@ -56,9 +57,9 @@ def test_no_noise_is_the_d_investor(widget):
     assert widget.belief(widget.watchers()[0]).intensity == 0
 
 
-def test_false_comfort(widget, prose):
+def test_false_comfort(widget):
     widget.load_preset("False comfort")
-    assert f"The report says {layer(widget, 'density', 'Report').x[0]:.0f}," in prose("09")
+    assert (round(layer(widget, "density", "Report").x[0]), round(widget.scenario().value_at(1.0))) == (110, 76)
     assert 1 < widget.default_time() < 1 + 2 / 12
 
 
@@ -77,14 +78,62 @@ def test_what_noise_does_to_spreads(widget):
 
 
 def test_formulas_package_and_simulation_agree():
-    names = run_cells("09", "import matplotlib", "wait a year", "doomed", "def live")
+    names = run_cells("09", 'link_name="worlds"', "wait a year", "package:", "doomed", "def live")
     belief = names["belief"]
-    np.testing.assert_allclose(names["by_hand"], (belief.survival(2), belief.intensity), rtol=1e-3)
+    np.testing.assert_allclose(
+        (names["survival"], names["intensity"]), (belief.survival(2), belief.intensity), rtol=1e-3
+    )
     assert names["simulated"][0] == pytest.approx(belief.survival(2), abs=0.006)
     assert names["simulated"][1] == pytest.approx(belief.intensity, rel=0.12)
-    assert (1 - belief.survival(1 + 4 / 365)) / (1 - belief.survival(1 + 1 / 365)) == pytest.approx(4, abs=0.3)
+    gap, slope, cliff = names["rates"].values()
+    assert gap[-1] < 1e-6 and slope[-1] == pytest.approx(belief.intensity, rel=0.01)
+    assert cliff[-1] / cliff[-2] == pytest.approx(24**0.5, rel=0.25)
 
 
 def test_the_solutions_remark(prose):
     survival = find("09.bad_report").reference
     assert f"is {survival(68, 0.05):.0%} with a noise of 5%, and {survival(68, 0.3):.0%} with" in prose("09")
+
+
+def test_the_worlds():
+    with figure("09", "worlds") as widget:
+        today, eve, exact, _ = (widget.tally().dead for _ in widget.walk())
+    assert today > 30 and max(eve, exact) < 10
+
+
+def test_waiting_and_reading():
+    with figure("09", "filter") as widget:
+        seen = [(peak(widget), round(layer(widget, "density", "Report").x[0])) for _ in widget.walk()]
+    (read, waited, again, _), reports = zip(*seen, strict=True)
+    assert waited > read + 3 and abs(again - waited) < 1.5 and reports == (68, 68, 78, 110)
+
+
+def test_the_slope_steepens_and_vanishes():
+    with figure("09", "slope") as widget:
+        steep, gentle, flat, gap = (widget.belief(widget.watchers()[0]).intensity for _ in widget.walk())
+        widget.show_step(2)
+        assert round(layer(widget, "density", "Report").x[0]) == 107
+    assert steep / 5 > gentle > 0.001 > flat > gap == 0
+
+
+def test_noise_hurts_the_sound_firm_and_helps_the_weak():
+    with figure("09", "transparency") as widget:
+        some, much, careful, sloppy = (layer(widget, "survival", "Noisy").y for _ in widget.walk())
+    assert much[0] > some[0] > 0.04 and (sloppy < careful).all()
+
+
+def test_the_problems(prose):
+    variances = [0.0]
+    for _ in range(20):
+        variances.append(1 / (1 / (variances[-1] + 0.04) + 100))
+    mean = variances[1] * 100 * (np.log(0.8) + 0.005)
+    answers = [f"{mean:.4f}", f"{100 * np.exp(mean):.1f}", f"{100 * variances[2]:.3f}", f"{variances[-1]:.5f}"]
+
+    def within_an_hour(law):
+        deviation = 0.2 / 8760**0.5
+        return integrate.quad(lambda y: 2 * stats.norm.cdf(-y / deviation) * law.pdf(y), 0, 0.03)[0]
+
+    slope, steeper, cliff = map(within_an_hour, [stats.gamma(2, 0, 0.2), stats.gamma(2, 0, 0.1), stats.expon(0, 0.2)])
+    assert (8760 * slope, 8760 * steeper, cliff / slope) == pytest.approx((0.5, 2, 150), rel=0.03)
+    assert (slope, cliff) == pytest.approx((0.000057, 0.0085), rel=0.015)
+    assert [answer for answer in [*answers, "0.0057", "0.85"] if answer not in prose("09")] == []

@@ -67,6 +67,7 @@ EXERCISES = [
     ),
     Exercise(
         id="09.kalman",
+        by_hand=True,
         reference=lambda mean, variance, reading, noise: _blend(mean, variance, reading, noise**2),
         cases=[(0.4, 0.0625, 0.1, 0.1), (0.2, 0.01, 0.5, 0.3)],
         hidden=[(1.0, 0.04, 0.7, 0.05), (0.1, 0.002, -0.2, 0.2)],
@@ -79,6 +80,7 @@ EXERCISES = [
     ),
     Exercise(
         id="09.update",
+        by_hand=True,
         reference=lambda y, f, report, barrier, noise: _unit_area(
             y, _update(y, f, np.log(report / barrier) + noise**2 / 2, noise)
         ),
@@ -109,6 +111,7 @@ EXERCISES = [
     ),
     Exercise(
         id="09.slope",
+        by_hand=True,
         reference=lambda values, density, sigma: (sigma * values[0]) ** 2 * _slope(values, density) / 2,
         cases=[_filtered(68, 0.1), _filtered(90, 0.2, unit=0.01)],
         hidden=[_filtered(80, 0.15), _filtered(75, 0.3, unit=10.0)],
@@ -128,6 +131,7 @@ EXERCISES = [
     ),
     Exercise(
         id="09.survivors",
+        by_hand=True,
         reference=lambda y, a, h, m, sigma: _unit_area(y, _killed(y, a, h, m, sigma)),
         starter=lambda y, a, h, m, sigma: _unit_area(y, _free(y, a, h, m, sigma)),
         cases=[(_HEIGHTS, 0.36, 1.0, 0.02, 0.25), (_HEIGHTS, 0.1, 0.5, -0.05, 0.3)],
