@@ -16,6 +16,7 @@ from .base import (
     Integer,
     Layer,
     Line,
+    Paths,
     Plot,
     Points,
     Rules,
@@ -38,7 +39,7 @@ STYLES = [EXTRA_STYLES[0].but(dash="solid", width=2.4), *(EXTRA_STYLES[i].but(wi
 COPULAS = {"clayton": ic.Clayton, "gumbel": ic.Gumbel}
 INDEPENDENT = {"clayton": 0.0, "gumbel": 1.0}  # the θ at which each family is
 EVE = 1e-6  # how long before a default its eve is, in years
-DATES = 100
+DATES = 60
 PORTFOLIO, PORTFOLIOS = 50, 1000  # firms in one, and how many are drawn
 CELLS = 30  # along each side of the picture of the copula
 
@@ -258,12 +259,14 @@ class IndustryWidget(TimelineWidget):
         )
 
     @computed
-    def _jumps(self) -> Line:
-        """Upright strokes from the eve of each other firm's default to its date, with gaps between them."""
+    def _jumps(self) -> Paths:
+        """Upright strokes from the eve of each other firm's default to its date."""
         timeline, defaults = self._firm_timeline(self._followed(), ic.CInvestor()), self.default_times()
         days = np.searchsorted(timeline.times, np.sort(defaults[defaults < min(self.default_time(), self["maturity"])]))
-        heights = getattr(timeline, self["view"])[days[:, None] + [-1, 0, 0]] * [1, 1, np.nan]
-        return Line("Jump at a default", timeline.times[days].repeat(3), heights.ravel(), BARRIER.but(width=4.0))
+        heights = getattr(timeline, self["view"])[days[:, None] + [-1, 0]]
+        finite = np.isfinite(heights).all(axis=1)
+        dates = timeline.times[days[finite, None]].repeat(2, axis=1)
+        return Paths("Jump at a default", dates, heights[finite], BARRIER.but(width=4.0))
 
     def _rate_plot(self) -> Plot:
         note = "No intensity exists for one who sees the assets: shown is the one-month default rate."

@@ -253,9 +253,9 @@ def _where_it_varies(plan: Plan, period: int) -> Floats:
     breaks = plan.breaks(period)
     levels = subdivide(breaks, 8)
     chances = plan.rank_cdf(plan.firm.thresholds[period].rank(levels))
-    first = np.count_nonzero(chances - chances[0] <= 1e-5 * plan.resolution.floor) - 1
-    last = np.count_nonzero(chances < chances[-1] - 1e-7)
-    first = min(int(first), levels.size - 2)
+    first = int(np.sum(chances - chances[0] <= 1e-5 * plan.resolution.floor)) - 1
+    last = int(np.sum(chances < chances[-1] - 1e-7))
+    first = min(first, levels.size - 2)
     return np.unique(np.clip(breaks, levels[first], levels[max(last, first + 1)]))
 
 

@@ -28,7 +28,7 @@ def compared(comparison: str, model: ic.Leland, lag: float) -> tuple[list[Watche
     """The watchers of one of ``COMPARISONS``, and how many more are left out because their firm cannot exist."""
     delay, bondholders, owners = model.equity_lag, ic.Delayed(lag), ic.Manager()
     prompt = {"equity_lag": 0.0}
-    general = [("General", bondholders, BONDHOLDERS, {}), ("Shared delay", owners, OWNERS, {})]
+    general: list[tuple[Any, ...]] = [("General", bondholders, BONDHOLDERS, {}), ("Shared delay", owners, OWNERS, {})]
     family: dict[str, tuple[ic.Delayed, dict[str, float]]] = {}
     if comparison == "tax":
         family = {f"Tax {tax:.0%}": (bondholders, {"tax": tax}) for tax in (0.2, 0.3, 0.4)}
