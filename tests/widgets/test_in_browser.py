@@ -211,3 +211,17 @@ def test_a_small_figure_under_the_readers_hands(request, browser, front_end):
     widget.get_by_role("button", name="Close the laboratory").click()
     expect(widget.locator(".ic-panel")).to_have_count(2)
     assert (view.errors(), view.script_errors) == ([], [])
+
+
+def test_steps_that_change_a_sliders_range_keep_their_values(in_voila):
+    barriers = [70, 90, 110, 58, 7]
+    view = in_voila(
+        f"""ManagerWidget(rule="merton", panels=["spreads"], controls=["barrier"],
+        steps=[Step("Go on.", barrier=barrier) for barrier in {barriers}], describe=lambda w: f"At {{w['barrier']}}.")"""
+    )
+    for barrier in barriers[1:]:
+        view.root.get_by_role("button", name="Next").click()
+        expect(view.root.get_by_text(f"At {barrier}.0.")).to_be_visible(timeout=30_000)
+        view.settle(700)  # a stale value would come back from the browser by now
+        assert view.root.get_by_text(f"At {barrier}.0.").is_visible()
+        assert float(view.root.locator(".noUi-handle").get_attribute("aria-valuenow")) == barrier

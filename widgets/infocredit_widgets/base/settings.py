@@ -118,11 +118,17 @@ class Slider(Setting):
         low, high = min(low, value), max(high, value)
         if not moved and (low, high, step) == (control.min, control.max, control.step):
             return
-        # Widen, move, then narrow, in separate messages: the browser would clip the value to a stale range.
-        control.min, control.max, control.step = min(low, control.min), max(high, control.max), step
-        if moved:
+        if (low, high, step) == (control.min, control.max, control.step):
             control.value = value
-        control.min, control.max = low, high
+            return
+        # The browser answers a new range with the value that it has, and clips a new value to the range that it has.
+        # So both go in one message, the range first.
+        with control.hold_sync():
+            control.min, control.max, control.step = min(low, control.min), max(high, control.max), step
+            if moved:
+                control.value = value
+            control.min, control.max = low, high
+            control.send_state(["min", "max", "step", *["value"] * moved])
 
     def from_control(self, control: Any, wanted: float) -> float:
         # The browser snaps whatever it is sent to the nearest step, with rounding errors, and sends that back.
