@@ -22,15 +22,17 @@ from infocredit.market.reading.tables import Column, Table, find_tables
 LIMITS = Limits(megabytes=20, unpacked_megabytes=200, rows=100_000, cells=5_000_000)
 
 _DATE = vocabulary("date dates datum datetime day tag jour time timestamp zeit month monat mois period seance caldt")
-_FIRM = vocabulary("ticker tic symbol permno isin name firm company code stock id")
+_FIRM = vocabulary("ticker tic symbol permno isin name firm company issuer code stock id")
 _CLOSE = vocabulary("close closing closes schluss schlusskurs cloture fermeture prc prccd prccm cierre chiusura")
 _PRICE = vocabulary("last price prices kurs letzter zuletzt dernier cours prix preis ultimo")
+_PLAIN = _CLOSE | _PRICE | {"px"}
 _SUMMARY = vocabulary("total sum average mean median high low highest lowest")
 _ADJUSTED = vocabulary("adj adjusted bereinigt bereinigter ajuste ajustee")
 _OTHER = vocabulary(
-    "open opening high low volume vol prev previous change chg % return ret dividend dividends split splits bid ask "
-    "shares shrout turnover trades vwap cap permno id year erster eroffnung eroffnungskurs hoch tief volumen umsatz "
-    "stuck stucke vortag ouverture ouv haut bas veille variation"
+    "open opening high low volume vol qty quantity prev previous prior yest d change chg % return returns ret dividend "
+    "dividends split splits bid ask shares shrout turnover trades vwap cap mcap mktcap capitalisation capitalization "
+    "permno id year erster eroffnung eroffnungskurs hoch tief volumen umsatz stuck stucke vortag ouverture ouv haut "
+    "bas veille variation"
 )
 
 
@@ -153,6 +155,8 @@ def _closes(table: Table, dated: Column, wanted: str | None) -> tuple[Column, li
     if not weights or (wanted is None and max(weights.values()) < 0):
         others = listed([str(column) for column in weights] or ["none"])
         raise NothingFound(f"No closing prices were found. Name the column to read; those with numbers are: {others}.")
+    if all(weight in (0, 2, 3) and words(each.heading) - _PLAIN for each, weight in weights.items()):
+        weights = dict.fromkeys(weights, 0)  # each has a name of its own, as in "Acme" beside "S&P 500 close"
     firms = _firms(table, dated)
     options = [
         Reading((column, lines), weight, [firm, column.title, column.heading, column.place, column.place.split()[1]])

@@ -124,6 +124,14 @@ WITHOUT_RATES = {
     "a total in another column": "Firm,Tenor,bp\nAcme,1Y,105\nAcme,3Y,136\nAcme,5Y,165\nTotal,,406",
     "a row read from the right": "Recovery,5Y,3Y,1Y,Ticker\n0.4,165,136,105,ACME",
     "a row counter": down(": 0 1 2", "T: 1 3 5", "Acme: 105 136 165"),
+    "a width as large as the mid": down(T, "Bid (bp): 52.5 68 83", "Ask (bp): 157.5 204 247", "Spread: 105 136 164"),
+    "a hazard rate by its letter": down(T, "lambda: 0.017 0.025 0.035", "Acme: 105 136 165"),
+    "risky discount factors": down(T, S, "Risky discount factor: 0.95 0.85 0.75"),
+    "days above the tenors": f"Days,180,360,540\nyrs,{ACROSS}\nSpread,105,136,165",
+    "days that agree with the years": down("Bucket: 1 3 5", "Days: 365 1095 1825", S),
+    "a ticker for each contract": down("Ticker: CACMAE CACMBE CACMCE", T, S),
+    "sides run together": down(T, "BIDSPREAD: 100 130 160", "ASKSPREAD: 110 142 170", "BIDASKSPREAD: 10 12 10"),
+    "recovery in short": down(T, S, "Rec rate: 0.4 0.4 0.4"),
     "headings in another script": down("Срок: 1 3 5", "Спред: 105 136 165"),
 }
 WITH_RATES = {
@@ -137,6 +145,10 @@ WITH_RATES = {
     ),
     "days below the tenors": f"Tenor,{ACROSS}\nDays,365,1096,1826\nPrice (bp),105,136,165\nr (%),3,3,3",
     "a title that speaks of tenors": "# spreads by tenor\n" + down("Duration: 1 3 5", "Acme: 105 136 165", "r: 3 3 3"),
+    "rates above the tenors": f"r (%),3,3,3\nCurrency,EUR,EUR,EUR\nTenor,{ACROSS}\nAcme,105,136,165",
+    "a term structure's title": "Term structure,Acme\n,Credit default swap,r\n1,105,3\n3,136,3\n5,165,3",
+    "settings straight above": "Recovery,40%,Coupon,100\n"
+    + down("Point: 1 3 5", "CDS (%): 1.05 1.36 1.65", "r: 3 3 3"),
     "one rate": "tenor,spread,rate\n1,105,3%\n3,136,\n5,165,",
     "factors in a row": f",{ACROSS}\nAcme,105,136,165\nDF,{FACTORS.replace(' ', ',')}",
     "rates in a longer table beside": "tenor,bp,,tenor,rate\n1,105,,1,3\n3,136,,2,9\n5,165,,3,3\n,,,5,3",
@@ -180,6 +192,11 @@ LONG = "date,firm,tenor,bp\n" + "".join(
         (down(T, "Bid: 99.5 98 96", "Ask: 99.9 98.5 97", "Spread: 305 336 365", S), None),
         (down(T, "Spread: 10 12 10", "Bid: 105 136 165"), ["Spread", "Bid"]),
         (",Acme,,,Bolt\nbp,Tenor,,bp,Tenor\n1,1,,105,1\n2,3,,136,3\n3,5,,165,5", ["Acme", "Bolt"]),
+        (down(T, "Acme CDS (bp): 205 236 265", "Bolt: 105 136 165"), ["Acme CDS (bp)", "Bolt"]),
+        (f",{ACROSS}\nAcme CDS,205,236,265\nBolt,105,136,165", ["Acme CDS", "Bolt"]),
+        (down(T, "Mid: 0.5 1.2 2.4", "Par spread (bp): 105 136 165"), ["Mid", "Par spread (bp)"]),
+        (down(T, "Low: 95 124 154", "High: 105 136 165", "Spread (bp): 10 12 11"), ["Low", "High"]),
+        (down("Tier: SUB SUB SUB SNR SNR SNR", "Tenor: 2 4 6 1 3 5", "bp: 1 2 3 105 136 165"), ["SUB", "SNR"]),
         (LONG, [f"{day}-Mar-25 / {firm}" for day in (3, 4) for firm in ("ALPH", "BRVO")]),
     ],
     ids=lambda value: str(value)[:25],
@@ -190,6 +207,22 @@ def test_two_readings_are_put_to_the_user_and_the_last_is_right(content, options
     assert raised.value.argument == "curve" and options in (None, list(raised.value.options))
     chosen = options[-1] if options else "Spread (bp)"
     assert read(content, curve=chosen).spreads * 1e4 == pytest.approx(SPREADS)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        down("Days: 180 360 540", "Bucket: 1 3 5", S),
+        down("Days: 180 360 540", ": 1 3 5", S),
+        down("Maturity: 2 4 6", "Tenor: 1 3 5", S),
+        "Days,180,360,540\nBucket,1,3,5\nSpread,105,136,165",
+    ],
+)
+def test_two_sets_of_tenors_that_disagree_are_put_to_the_user(content):
+    with pytest.raises(ChoiceNeeded, match="Set tenors") as raised:
+        read(content)
+    quotes = read(content, tenors=raised.value.options[-1])
+    np.testing.assert_allclose([quotes.tenors, quotes.spreads * 1e4], [TENORS, SPREADS])
 
 
 def test_a_firm_and_a_day_are_asked_for_in_turn():
@@ -226,12 +259,29 @@ DAYS = "Date: 2025-03-03 2025-03-04 2025-03-05"
         (down("Month: Jan Feb Mar", "Acme: 2 3 5", "Bolt: 105 136 165"), "history|No quotes"),
         ("61.2,120.5\n62.9,118.7\n60.4,123.1", "No quotes"),
         ("Name,2025-03-03,2025-03-04,2025-03-05\nAcme,2,3,4\nBolt,105,136,165\nCog,7,8,9", "history|No quotes"),
+        (down("Week: 1 2 3", S), "No quotes"),
+        (down("Quarter: 1 2 3", S), "No quotes"),
+        (down(": 1 2 3", "Acme 5Y: 105 136 165"), "No spreads"),
+        (down("t: 0 1 2 3 4 5 6 7 8", "Spread: 105 107 103 109 104 108 101 111 104"), "No spreads"),
+        (down("Issuer: Acme Bolt Cog", T, S), "several firms"),
+        ("Country,5Y CDS,Var 1m,Var 6m,Var 1y\nItaly,105,1.2%,3.4%,5.5%", "No spreads"),
+        (down(T, "Default rate (%): 1.7 6.6 13"), "No spreads"),
+        (down(T, "Cumulative default: 0.017 0.066 0.093"), "No spreads"),
+        ("Hazard rates\n" + down(T, "Acme: 0.017 0.025 0.035"), "No spreads"),
+        ("Zero rates\n" + down(T, "EUR: 0.017 0.025 0.035"), "No spreads"),
+        (f"Default probabilities,{ACROSS}\nAcme,0.017,0.025,0.035", "No spreads"),
+        (f"Bid-ask spreads (bp)\nName,{ACROSS}\nAcme,10,12,11", "No spreads"),
+        (down(T, "UF (%): 9.5 18.2 20.4", "Running (bp): 500 500 500"), "No spreads"),
         (down(T, f"DF: {FACTORS}"), "No spreads"),
         (down(T, f"Value: {FACTORS}"), "No spreads"),
         (down(T, "Bid-ask spread (bp): 10 12 10"), "No spreads"),
         (down(T, "Upfront (%): 9.5 18.2 20.4", "Spread (bp): 500 500 500"), "No spreads"),
         (down(T, "Type: spread upfront upfront", "Quote: 900 18.2 20.4"), "No spreads"),
         (down(T, S, f"Rate: {FACTORS}"), "falls like discount factors"),
+        (down(T, S, "SOFR: 0.999 0.994 0.981"), "falls like discount factors"),
+        (down(T, S, "R: 0.4 0.4 0.4"), "rate or the recovery"),
+        (down(T, "HAZARDRATE: 0.017 0.025 0.035"), "No spreads"),
+        (down("Type: Deposit Deposit CDS CDS CDS", "Tenor: 3M 6M 1Y 3Y 5Y", "Quote: .03 .03 .01 .02 .03"), "differ"),
         (down(T, S, "DF: 0.97 -1 0.86"), "discount factor in row 3"),
         (down("Trade date: 3/4/25 3/4/25 3/4/25", "Maturity: 6/4/26 6/4/28 6/4/30", S), "Set day_first"),
     ],

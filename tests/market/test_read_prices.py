@@ -71,6 +71,7 @@ FILES = {path.name: path.read_bytes() for path in (Path(__file__).parent / "file
     "remarks through a header": table(
         "Price,Close,High,Low,Open,Note\nTicker,A,A,A,A,x\nDate,,,,,x", "{d},{c},1,1,1,x"
     ),
+    "yesterday's close": table("Date,PX_LAST,PX_CLOSE_1D,Prior close", "{d},{c},{other},{other}"),
     "no header": table().partition("\n")[2],
     "R's row names": table('"","Index","ALPH.Open","ALPH.Close","ALPH.Adjusted"', '"1",{d},{other},{c},{other}'),
     "dates with no heading": table(",open,close", "{d},{other},{c}"),
@@ -119,6 +120,8 @@ EARLY = [datetime.date(2021, 7, day) for day in range(1, 7)]
         (table(row="{d:%y-%m-%d},{c}"), "Set day_first", {"day_first": False}, DAYS),
         (table("Date,ALPH,BRVO", "{d},{other},{c}"), '"ALPH" or "BRVO"', {"column": "brvo"}, DAYS),
         (table("date,tic,prccd", "{d},ALPH,{other}\n{d},BRVO,{c}"), "several firms", {"column": "BRVO"}, DAYS),
+        (table("Date,Issuer,Price", "{d},ALPH,{other}\n{d},BRVO,{c}"), "several firms", {"column": "BRVO"}, DAYS),
+        (table("Date,Acme,Index close", "{d},{c},{other}"), '"Acme" or "Index close"', {"column": "Acme"}, DAYS),
         (table("date,id,close", "{d},7,{other}\n{d},8,{c}"), "several firms", {"column": "8"}, DAYS),
         (
             table("Price,Close,Close,Open,Open\nTicker,ALPH,BRVO,ALPH,BRVO\nDate,,,,", "{d},{other},{c},1,2"),
@@ -161,6 +164,7 @@ def test_the_decimal_mark_is_asked_for():
         (table().replace("1204.5", "1,204.5"), "Row 2 has more cells"),
         ("Date,Close\n13/07/2021,5\n07/14/2021,6", '"07/14/2021" is no date with the day first'),
         ("Close\n5\n6", "No dates"),
+        (table("Date,Returns"), "No closing prices"),
         ("", "empty"),
         (workbook([["Date", "Close"], *([day, "=1+1"] for day in DAYS[:2])]), "no saved value.*B2 and B3"),
         (workbook([["Date", "Close"], [DAYS[0], 5], ["=A2+1", 6], ["=A3+1", 7]]), "no saved value.*A3 and A4"),

@@ -1,18 +1,23 @@
 """What each series is, by its heading and by its numbers: spreads, one side of a quote, rates or discount factors."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from infocredit._validation import Floats
 from infocredit.market.quote_file import headings
 from infocredit.market.quote_file.layouts import Series
-from infocredit.market.quote_file.tenors import rough_years
-from infocredit.market.reading.cells import PER_ONE, is_number, numeral, stated_unit, words
+from infocredit.market.quote_file.tenors import counts_lines, looks_like_tenors, rough_years
+from infocredit.market.reading.cells import PER_ONE, PER_YEAR, is_number, numeral, stated_unit, words
 from infocredit.market.reading.choices import ChoiceNeeded, Reading
 from infocredit.market.reading.dates import readings
 
 Curve = tuple[Series, ...]  # the spreads, or the bids and the asks whose mid they are
 
 _STANDARD_COUPONS = {25, 100, 500, 1000, 1, 5, 0.01, 0.05}
+_WEIGHTS = {3: headings.MID, 2: headings.SPREAD, 1: headings.QUOTE}
+_ROLL = 0.5  # the most, in years, by which a standard contract ends away from its tenor
+_NEAR = 4 / 3  # the most by which two quotes of one spread are taken to differ
 _BID_AND_ASK = 2.0  # the weight of their mid: that of a column with "spread" among other words
 
 
@@ -21,12 +26,44 @@ def possible_curves(found: list[Series]) -> list[Reading[Curve]]:
     tables: dict[object, list[Series]] = {}
     for series in found:
         tables.setdefault((series.axis, series.names), []).append(series)
-    curves = []
+    weighed: dict[Curve, float] = {}
     for weights in filter(None, map(_weigh_table, tables.values())):
         best = max(weights.values())
         handicap = 0 if best >= 1 else 10  # a table that never speaks of spreads may be someone's workings
-        curves += [reading(curve, weight - best - handicap) for curve, weight in weights.items()]
-    return curves
+        weighed |= {curve: weight - best - handicap for curve, weight in weights.items()}
+    most = max(weighed.values(), default=0)
+    leaders = {curve[0].axis: curve[0] for curve, weight in weighed.items() if weight == most}
+    return [
+        reading(curve, most if _is_rival(curve[0], leaders.get(curve[0].axis)) else weight)
+        for curve, weight in weighed.items()
+    ]
+
+
+def _is_rival(series: Series, leader: Series | None) -> bool:
+    """Whether the numbers give a series as good a claim as the one whose heading is better."""
+    if leader is None or series.values.named(headings.RARELY) or headings.sides(series.values.heading):
+        return False
+    ratio = _median_ratio(series, (leader,))
+    if series.values.named(headings.SPREAD) and not leader.values.named(headings.SPREAD) and ratio > _NEAR:
+        return True  # too large to be the width of that "Mid", which may then be an upfront
+    name = " ".join([series.values.heading, *(text for text in series.names if text not in leader.names)])
+    own, leaders = headings.own_words(name), headings.own_words(leader.values.heading)
+    return bool(own and leaders and own.isdisjoint(leaders)) and 1 / 20 < ratio < 20  # "Acme" beside "Bolt CDS"
+
+
+def require_one_set_of_tenors(spreads: Series, found: list[Series]) -> None:
+    """Ask if another column has as good a claim to be the tenors, and disagrees. Bare days may count anything."""
+    tenors = spreads.tenors
+    if tenors.mostly(headings.has_tenor_unit):
+        return
+    plainly = tenors.named(headings.TENOR)
+    in_days = not plainly and stated_unit(tenors.heading, PER_YEAR) == "days"
+    for column in (each.values for each in found if each.axis == spreads.axis and each is not spreads):
+        named_alike = headings.names_tenors(column.heading) and column.named(headings.TENOR) == plainly
+        is_rival = (named_alike or in_days) and looks_like_tenors(column) and column.positions == tenors.positions
+        if is_rival and np.any(abs(np.subtract(rough_years(column), rough_years(tenors))) > _ROLL):
+            options = [each.heading or each.place for each in (tenors, column)]
+            raise ChoiceNeeded("Two columns could be the tenors, and they disagree.", "tenors", options)
 
 
 def reading(curve: Curve, weight: float = 0.0) -> Reading[Curve]:
@@ -40,42 +77,66 @@ def reading(curve: Curve, weight: float = 0.0) -> Reading[Curve]:
 
 def _weigh_table(table: list[Series]) -> dict[Curve, float]:
     """Beside a bid or an ask, a column must lie near them to be their mid. If it is not their width either, ask."""
-    weights: dict[Curve, float] = {(each,): weight for each in table if (weight := _weight(each, table)) >= 0}
-    bids, asks = ([each for (each,) in weights if _sides(each) == {side}] for side in ("bid", "ask"))
+    weights = {each: weight for each in table if (weight := _weight(each, table)) >= 0}
+    bids, asks = ([each for each in weights if headings.sides(each.values.heading) == {s}] for s in ("bid", "ask"))
     pairs: list[Curve] = list(zip(bids, asks, strict=True)) if len(bids) == len(asks) else []
     quoted = pairs or [(each,) for each in bids + asks]
-    for (series,), weight in list(weights.items()) if quoted else []:
-        if _sides(series):
-            weights[series,] = 0.0
-        elif series.values.named(headings.MID) or any(_lies_near(series, sides) for sides in quoted):
-            weights[series,] = weight + _BID_AND_ASK * (weight >= 1)
-        elif any(_is_width(series, *pair) for pair in pairs):
-            del weights[series,]
-        elif weight >= 1:
-            weights[series,] = _BID_AND_ASK
-    return weights | dict.fromkeys(quoted, _BID_AND_ASK)
+    nameless: list[Curve] = list(pairwise(each for each in weights if not weights[each]))  # "Low" and "High", say
+    curves: dict[Curve, float] = {}
+    for series, weight in weights.items():
+        is_mid = series.values.named(headings.MID)
+        sides_of_it = [] if is_mid else pairs or (nameless if weight > _BID_AND_ASK else [])
+        if series in bids + asks:
+            curves[series,] = 0.0
+        elif any(_is_width(series, *pair) for pair in sides_of_it):
+            continue
+        elif not quoted or weight < 1:
+            curves[series,] = weight
+        else:
+            is_near = is_mid or any(1 / _NEAR < _median_ratio(series, sides) < _NEAR for sides in quoted)
+            curves[series,] = _BID_AND_ASK + weight * is_near
+    return curves | dict.fromkeys(quoted, _BID_AND_ASK)
 
 
 def _weight(series: Series, table: list[Series]) -> float:
     """Above 0 if the heading speaks of spreads, 0 if nothing is known, and below 0 if it is something else."""
-    column, said = series.values, words(series.values.heading)
-    is_a_row_counter = not (column.heading or column.across) and series.tenors.heading
-    too_short = sum(map(is_number, column.texts)) < (1 if series.names else 2)
-    is_a_width = len(_sides(series)) == 2 and not said & headings.MID
-    if said & headings.NEVER or is_a_row_counter or too_short or is_a_width or _is_coupon(series, table):
+    if _is_no_curve(series) or _is_coupon(series, table):
         return -1
-    if not said & headings.SPREAD:
-        upfronts = any(headings.says_upfront(text) for text in (*series.remarks, column.title))
-        other = upfronts or holds_rates(series) or _decays(series) or headings.names_tenors(column.heading)
-        if other or not column.mostly(is_number):
-            return -1
-    weight = (
-        3 if said & headings.MID else 2 if said & headings.SPREAD else int(bool(said & headings.QUOTE) or said == {"s"})
-    )
-    plain = weight > 0 and said <= headings.PLAIN and not headings.split_tenor(column.heading)[1]
+    said = words(series.values.heading)
+    weight = next((weight for weight, terms in _WEIGHTS.items() if said & terms), int(said == {"s"}))
     if said & headings.RARELY:  # "model spread" yields to any other spread, and "price" alone is none
         return max(weight - 1.5, 0.25) if weight else -1
-    return weight + 0.5 * plain
+    is_plain = weight > 0 and said <= headings.PLAIN and not headings.split_tenor(series.values.heading)[1]
+    return weight + 0.5 * is_plain
+
+
+def _is_no_curve(series: Series) -> bool:
+    """A heading with a word for spreads is believed further than one without, which the text around may overrule."""
+    column = series.values
+    is_a_row_counter = not (column.heading or column.across) and series.tenors.heading
+    too_short = sum(map(is_number, column.texts)) < (1 if series.names else 2)
+    if is_a_row_counter or too_short or _is_history(series):
+        return True
+    if column.named(headings.NEVER) or headings.says_width(column.heading):
+        return True
+    return not column.named(headings.SPREAD) and (
+        any(map(headings.says_other_curve, (*series.remarks, column.title)))
+        or (headings.says_width(column.title) and not column.named(headings.KIND))
+        or holds_rates(series)
+        or _decays(series)
+        or headings.names_tenors(column.heading)
+        or not column.mostly(is_number)
+    )
+
+
+def _is_history(series: Series) -> bool:
+    """Beside a mere count 1, 2, 3, spreads that are headed by one tenor, or that keep turning, go by date or firm."""
+    if series.tenors.named(headings.TENOR) or series.values.named({"curve"}) or not counts_lines(series.tenors):
+        return False
+    steps = np.diff(_sizes(series))
+    turns = np.sum(steps[1:] * steps[:-1] < 0)
+    of_one_tenor = headings.split_tenor(series.values.heading)[1] and not series.tenors.named(headings.TIME)
+    return bool(of_one_tenor or turns > max(4, steps.size / 4))
 
 
 def _sizes(series: Series) -> Floats:
@@ -88,12 +149,6 @@ def _is_coupon(series: Series, table: list[Series]) -> bool:
     return len(sizes) == 1 and sizes <= _STANDARD_COUPONS and any(each.values.named(headings.UPFRONT) for each in table)
 
 
-def _sides(series: Series) -> set[str]:
-    said = words(series.values.heading)
-    both = {"b", "a"} <= said or said & {"ba", "bidask"}
-    return {side for side, names in {"bid": headings.BID, "ask": headings.ASK}.items() if both or said & names}
-
-
 def _ratios(series: Series, sides: Curve, weights: tuple[float, ...]) -> Floats:
     """The series over a weighted sum of the sides, wherever both are known."""
     if any(list(side.tenors.texts) != list(series.tenors.texts) for side in sides):
@@ -103,9 +158,10 @@ def _ratios(series: Series, sides: Curve, weights: tuple[float, ...]) -> Floats:
     return ratios[np.isfinite(ratios)]
 
 
-def _lies_near(series: Series, sides: Curve) -> bool:
+def _median_ratio(series: Series, sides: Curve) -> float:
+    """The series over the mean of the sides, and NaN if they share no tenor."""
     ratios = _ratios(series, sides, (1 / len(sides),) * len(sides))
-    return bool(ratios.size and 0.75 < np.median(ratios) < 1.33)
+    return float(np.median(ratios)) if ratios.size else np.nan
 
 
 def _is_width(series: Series, bid: Series, ask: Series) -> bool:
@@ -135,7 +191,7 @@ def holds_factors(series: Series) -> bool:
     said = words(series.values.heading)
     surely = said & headings.FACTOR or (said & headings.DISCOUNT and said & {"factor", "factors"})
     hinted = said & {*headings.DISCOUNT, "factor", "factors"} or (said & {"zero", "bond"} and said & {"price", "bond"})
-    return bool(surely or (hinted and _decays(series)))
+    return not said & headings.RISKY and bool(surely or (hinted and _decays(series)))
 
 
 def holds_rates(series: Series) -> bool:
@@ -161,8 +217,17 @@ def rates_for(spreads: Series, found: list[Series]) -> Series | None:
         names = [each.values.heading for each in best]
         options = names if len(set(names)) == len(names) else [each.values.place for each in best]
         raise ChoiceNeeded("Several columns could each be the zero rates.", "rates", [*options, "none"])
-    if best and not holds_factors(best[0]) and _decays(best[0]) and np.nanmin(_sizes(best[0])) < 0.95:
-        raise ValueError(
-            f"{best[0].values} is headed as rates, but falls like discount factors. Name it as rates or as discounts."
-        )
+    if best:
+        _require_rates(best[0])
     return best[0] if best else None
+
+
+def _require_rates(series: Series) -> None:
+    """Ask if the numbers belie a heading that speaks of rates."""
+    column, sizes = series.values, {size for size in _sizes(series) if np.isfinite(size)}
+    if not holds_factors(series) and _decays(series) and min(sizes) < max(sizes) <= 1:
+        raise ValueError(
+            f"{column} is headed as rates, but falls like discount factors. Name it as rates or as discounts."
+        )
+    if column.heading.startswith("R") and words(column.heading) <= {"r", "%"} and sizes in ({0.4}, {40}):
+        raise ChoiceNeeded(f"{column} could be the zero rate or the recovery.", "rates", [column.heading, "none"])

@@ -8,33 +8,41 @@ TENOR = vocabulary(
     "tenor tenors term terms maturity maturities mat ttm laufzeit maturite echeance scadenza plazo vencimiento prazo "
     "looptijd horizon expiry pillar falligkeit"
 )
-TIME = vocabulary("years yrs months days year month time period length jahre monate annees")
-SPREAD = vocabulary("spread spreads sprd parspread cdsspread cds premium premia pramie prime")
+TIME = vocabulary("years yrs months weeks days year month week time period length jahre monate annees")
+SPREAD = vocabulary("spread spreads sprd cds premium premia pramie prime")
 MID = vocabulary("mid midpoint mitte")
 QUOTE = vocabulary("quote quotes bp bps")
 BID, ASK = vocabulary("bid bids geld achat"), vocabulary("ask asks offer offers offered brief vente")
 RATE = vocabulary(
-    "zero zerorate riskfree free rate rates rf interest yield yields libor ois swap zins zinssatz taux tasso tasa taxa "
+    "zero riskfree free rate rates rf interest yield yields libor ois swap deposit zins zinssatz taux tasso tasa taxa "
     "sofr euribor estr ester eonia sonia saron tona tonar corra tibor treasury treasuries ust tsy bill bund gilt govt"
 )
-FACTOR = vocabulary("df dfs discountfactor diskontfaktor abzinsungsfaktor")
+FACTOR = vocabulary("df dfs diskontfaktor abzinsungsfaktor")
 DISCOUNT = vocabulary("discount discounts disc zcb actualisation")
-UPFRONT = vocabulary("upfront upfronts puf")
-FIRM = vocabulary("firm company issuer entity ticker name symbol obligor counterparty emittent")
+RISKY = vocabulary("risky defaultable survival corporate")
+UPFRONT = vocabulary("upfront upfronts puf uf")
+ISSUER = vocabulary("firm company issuer entity obligor emittent tier seniority")  # one curve has only one of these
+FIRM = ISSUER | vocabulary("ticker name symbol counterparty")  # these may be a contract's too
 TODAY = vocabulary("asof as trade valuation")
 NOT_TODAY = TENOR | vocabulary("end next last previous")
 DATE = vocabulary("date dates datum day asof trade valuation")
 SUMMARY = vocabulary("total sum average mean median")
 REMARK = SUMMARY | vocabulary("source recovery rate coupon notional date")
-NEVER = UPFRONT | vocabulary(
-    "hazard survival probability prob pd intensity coupon notional volume change chg id width "
-    "depth dv pv rpv annuity duration count size contributors diff difference error"
+DEFAULT_RISK = vocabulary(
+    "hazard hazards survival probability probabilities probabilite ausfallwahrscheinlichkeit prob pd pds intensity "
+    "intensities lambda λ"
+)
+OTHER_CURVE = UPFRONT | DEFAULT_RISK | DISCOUNT | vocabulary("zero width widths")
+NEVER = (UPFRONT | DEFAULT_RISK) | vocabulary(
+    "coupon notional volume change changes chg var variation id width widths depth dv pv rpv annuity duration count "
+    "size contributors diff difference error"
 )
 RARELY = vocabulary(
-    "recovery lgd price index no nr obs date year factor fx exchange rating model fitted implied previous prev points"
+    "recovery rec loss lgd price index idx rank no nr obs date year quarter factor factors fx exchange rating "
+    "model fitted implied previous prev points default defaults cumulative"
 )
 PLAIN = SPREAD | MID | QUOTE | BID | ASK | vocabulary("par conventional quoted market in s") | set(UNITS)
-NOT_RATE = NEVER | RARELY | SPREAD | vocabulary("default forward fwd")
+NOT_RATE = NEVER | RARELY | SPREAD | RISKY | vocabulary("forward fwd")
 KIND = SPREAD | MID | BID | ASK | RATE | FACTOR | DISCOUNT | NEVER | {"recovery"}
 KNOWN = KIND | QUOTE | RARELY
 NOT_TENOR = KNOWN - {"duration", "points"} | {"r", "s"}
@@ -62,20 +70,33 @@ def split_tenor(heading: str) -> tuple[str, str]:
     return f"{heading[: match.start()]} {heading[match.end() :]}".strip(" _-."), match[0].replace("_", "")
 
 
+def own_words(label: str) -> frozenset[str]:
+    """The words that are no terms of the trade, and so may be a firm's name."""
+    return words(label) - KNOWN - PLAIN - {"r", "risk", "curve"}
+
+
 def says_what(label: str) -> bool:
     """Whether a label is made of words such as "zero rate (%)" alone, and so is nobody's name."""
-    return bool(words(label) & KIND or words(label) - {"%"} == {"r"}) and words(label) <= KNOWN | PLAIN | {
-        "r",
-        "risk",
-        "curve",
-    }
+    return bool(words(label) & KIND or words(label) - {"%"} == {"r"}) and not own_words(label)
 
 
-def says_upfront(label: str) -> bool:
-    return bool(words(label) & UPFRONT) and words(label) <= UPFRONT | {"points", "%", "quote", "quotes", "in"}
+def says_other_curve(label: str) -> bool:
+    """Whether a title such as "Hazard rates" says that its table holds no spreads."""
+    return says_what(label) and bool(words(label) & OTHER_CURVE)
+
+
+def sides(heading: str) -> set[str]:
+    """The sides of a quote that a heading names. One that names both stands over their width, or their mid."""
+    said = words(heading)
+    both = {"b", "a"} <= said or said & {"ba", "bas"}
+    return {side for side, names in {"bid": BID, "ask": ASK}.items() if both or said & names}
+
+
+def says_width(heading: str) -> bool:
+    return len(sides(heading)) == 2 and not words(heading) & MID
 
 
 def names_tenors(heading: str) -> bool:
-    said = words(heading)
+    said = words(heading) - ({"term"} if "structure" in words(heading) else set())
     vague = said == {"t"} or (said & TIME and not said & (SPREAD | RATE) - {"cds", "swap"})
     return bool(said & TENOR or (vague and not split_tenor(heading)[1]))

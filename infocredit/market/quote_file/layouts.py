@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from infocredit.market.quote_file import headings
-from infocredit.market.quote_file.headings import is_tenor, names_tenors, split_tenor
+from infocredit.market.quote_file.headings import has_tenor_unit, is_tenor, names_tenors, split_tenor
 from infocredit.market.quote_file.tenors import along_row, holds_dates, in_columns, unnamed, years_to
 from infocredit.market.reading.cells import folded, is_missing, is_number, quoted, words
 from infocredit.market.reading.choices import NothingFound
@@ -66,28 +66,49 @@ def _down(table: Table, axes: list[Column], day_first: bool | None) -> Iterator[
     ends = [axis.index for axis in (axes[:-1] if table.columns[-1] in axes else axes[1:])]
     for n, axis in enumerate(axes):
         beside = [each for each in table.columns if each not in axes and sum(end < each.index for end in ends) == n]
-        labels = [replace(each, texts=filled_in(each.texts)) for each in beside if _holds_labels(each)]
-        if axis.mostly(lambda text: all(split_tenor(text))) and not holds_dates(axis):
-            stems, texts = zip(*map(split_tenor, axis.texts), strict=True)
-            labels, axis = [*labels, replace(axis, texts=stems)], replace(axis, texts=texts)
-        tenors, keys, fault = years_to(axis, labels, table.above, day_first) if holds_dates(axis) else (axis, [], "")
-        comments = [text.startswith("# ") or folded(text) in headings.SUMMARY for text in table.columns[0].texts]
-        remarks = {k for k, text in enumerate(axis.texts) if comments[k] or words(text) & headings.REMARK}
-        sound = {k for k, text in enumerate(axis.texts) if k not in remarks and (is_tenor(text) or readings(text))}
-        for group in _curves_below_each_other(axis, labels, keys, sound):
-            told = [{label.texts[k] for k in group if k in sound} - {""} for label in labels]
-            shared = [(label, min(texts)) for label, texts in zip(labels, told, strict=True) if len(texts) == 1]
-            kinds = [
-                text for label, text in shared if headings.says_what(text) and len({label.texts[k] for k in sound}) > 1
-            ]
-            names = tuple(text for _, text in shared if text not in kinds)
-            for column in beside:
-                kept = [k for k in group if k in sound or (k not in remarks and _is_mistyped(axis, column, k, sound))]
-                skipped = tuple(axis.line(k) for k in group if k not in kept and (axis.texts[k] or column.texts[k]))
-                values = replace(column.take(kept), heading=" ".join([*kinds, column.heading]).strip())
-                yield Series(
-                    tenors.take(kept), values, axis, names, frozenset().union(*told), table.fault or fault, skipped
-                )
+        yield from _beside(table, axis, beside, day_first)
+
+
+def _beside(table: Table, axis: Column, columns: list[Column], day_first: bool | None) -> Iterator[Series]:
+    """A series for each of the columns beside these tenors, and for each firm or day in their rows."""
+    labels = [replace(each, texts=filled_in(each.texts)) for each in columns if _holds_labels(each)]
+    if axis.mostly(lambda text: all(split_tenor(text))) and not holds_dates(axis):  # as in "ACME CDS 5Y"
+        stems, texts = zip(*map(split_tenor, axis.texts), strict=True)
+        labels, axis = [*labels, replace(axis, texts=stems)], replace(axis, texts=texts)
+    tenors, days, fault = years_to(axis, labels, table.above, day_first) if holds_dates(axis) else (axis, [], "")
+    sound, unsound = _sort_lines(axis, table.columns[0])
+    for lines in _curves_below_each_other(axis, labels, days, sound):
+        kinds, names, remarks = _read_labels(labels, sound.intersection(lines), sound)
+        for column in columns:
+            kept = [k for k in lines if k in sound or (k in unsound and _is_mistyped(axis, column, k, sound))]
+            skipped = tuple(axis.line(k) for k in lines if k not in kept and (axis.texts[k] or column.texts[k]))
+            values = replace(column.take(kept), heading=" ".join([*kinds, column.heading]).strip())
+            yield Series(tenors.take(kept), values, axis, names, remarks, table.fault or fault, skipped)
+
+
+def _sort_lines(axis: Column, first: Column) -> tuple[set[int], set[int]]:
+    """The lines with a tenor, and those without. Comments, totals and settings are in neither."""
+    comments = {k for k, text in enumerate(first.texts) if text.startswith("# ") or folded(text) in headings.SUMMARY}
+    lines = {k for k, text in enumerate(axis.texts) if not words(text) & headings.REMARK} - comments
+    sound = {k for k in lines if is_tenor(axis.texts[k]) or readings(axis.texts[k])}
+    return sound, lines - sound
+
+
+def _read_labels(
+    labels: list[Column], lines: set[int], all_lines: set[int]
+) -> tuple[list[str], tuple[str, ...], frozenset[str]]:
+    """What the labels of one curve's lines say: what it is ("bid"), whose it is ("Acme"), and all their text."""
+    kinds, names, remarks = [], [], set[str]()
+    for label in labels:
+        texts = {label.texts[k] for k in lines} - {""}
+        remarks |= texts
+        if len(texts) == 1:
+            (text,) = texts
+            if headings.says_what(text) and any(label.texts[k] != text for k in all_lines):
+                kinds.append(text)
+            else:
+                names.append(text)
+    return kinds, tuple(names), frozenset(remarks)
 
 
 def _holds_labels(column: Column) -> bool:
@@ -104,7 +125,7 @@ def _is_mistyped(axis: Column, column: Column, k: int, sound: set[int]) -> bool:
 def _curves_below_each_other(
     axis: Column, labels: list[Column], keys: list[Column], sound: set[int]
 ) -> list[list[int]]:
-    """The lines of each curve: they are grouped by firm, and by any label that parts equal tenors."""
+    """The lines of each curve: they are grouped by firm, by instrument, and by any label that parts equal tenors."""
 
     def distinct(*columns: Column) -> int:
         return len({tuple(column.texts[k] for column in columns) for k in sound})
@@ -112,7 +133,9 @@ def _curves_below_each_other(
     for column in sorted(labels, key=distinct):
         recurs = 1 < distinct(column) <= len(sound) / 2
         parts_tenors = distinct(axis, *keys, column) > distinct(axis, *keys)
-        if (recurs and (parts_tenors or column.named(headings.FIRM))) or (parts_tenors and holds_dates(column)):
+        of_firms = column.named(headings.FIRM if recurs else headings.ISSUER) and distinct(column) > 1
+        of_rates = any(headings.says_what(text) and words(text) & headings.RATE for text in column.sample)
+        if of_firms or (recurs and (parts_tenors or of_rates)) or (parts_tenors and holds_dates(column)):
             keys = [*keys, column]
     groups: dict[tuple[str, ...], list[int]] = {}
     for k in range(len(axis.texts)):
@@ -121,33 +144,69 @@ def _curves_below_each_other(
 
 
 def _across(sheet: Sheet, wanted: str | None) -> Iterator[Series]:
-    """Below a row of tenors, each row of numbers is a series."""
-    families: dict[str, Column] = {}
-    top = 0
+    """Each row of numbers is a series by the tenors above it. The first tenors also serve full rows just above."""
+    headers = _rows_of_tenors(sheet, wanted)
+    if not any(headers.values()):
+        return
+    first = top = min(i for i in headers if headers[i])
+    spanned = [j for tenors in headers[first].values() for j in tenors.positions]
     for i, row in enumerate(sheet.rows):
-        found, unbroken = along_row(sheet, i, wanted), sheet.numbers[i] - sheet.numbers[top] == i - top
-        if names_tenors(row[0]) and families and unbroken and not (found and words(row[0]) & headings.TENOR):
-            continue  # the same tenors again, as days or dates
-        if found or names_tenors(row[0]):
-            families, top = found, i
-        elif not words(row[0]) & headings.SUMMARY:
-            yield from _along(sheet, i, top, families)
+        if i < first and not (_unbroken(sheet, i, first) and all(is_number(row[j]) for j in spanned)):
+            continue
+        if i in headers:
+            top = max(i, first)
+        elif not (names_tenors(row[0]) or words(row[0]) & headings.SUMMARY):
+            yield from _along(sheet, i, top, headers[top])
+
+
+def _rows_of_tenors(sheet: Sheet, wanted: str | None) -> dict[int, dict[str, Column]]:
+    """Each row that begins a table, with its tenors. A header of a table that runs down has none."""
+    headers: dict[int, dict[str, Column]] = {}
+    top, top_is_plain = 0, False
+    for i, row in enumerate(sheet.rows):
+        found = along_row(sheet, i, wanted)
+        if not found and not names_tenors(row[0]):
+            continue
+        is_plain = bool(found and (wanted or words(row[0]) & headings.TENOR or any(map(has_tenor_unit, row))))
+        # A table may give its tenors twice, as "5Y" and in days or as dates. The plain ones count.
+        if headers.get(top) and _unbroken(sheet, top, i):
+            if names_tenors(row[0]) and not is_plain:
+                continue
+            if is_plain and not top_is_plain and top == i - 1:
+                del headers[top]
+        headers[i], top, top_is_plain = found, i, is_plain
+    return headers
+
+
+def _unbroken(sheet: Sheet, upper: int, lower: int) -> bool:
+    """Whether no empty row lies between the two."""
+    return sheet.numbers[lower] - sheet.numbers[upper] == lower - upper
 
 
 def _along(sheet: Sheet, i: int, top: int, families: dict[str, Column]) -> Iterator[Series]:
-    """The series of row `i`. A label such as "Zero rate" says what it holds, and any other whose it is."""
+    """The series of row `i`, one for each family of tenors in row `top`."""
     row, header, above = sheet.rows[i], sheet.rows[top], sheet.rows[top - 1] if top else []
     title = "" if any(map(is_number, above)) else next(filter(None, above), "")
     spanned = {j for tenors in families.values() for j in tenors.positions}
     others = [j for j, text in enumerate(row) if j not in spanned and not is_missing(text)]
     labels = [row[j] for j in others if j < min(spanned, default=0) or not is_number(row[j])]
-    of_firms = words(" ".join(header)) & headings.FIRM  # then "Swap Index Ltd" is a name, and no heading
-    kinds = [text for text in labels if headings.says_what(text) or (words(text) & headings.KNOWN and not of_firms)]
-    names = tuple(text for text in labels if text not in kinds)
+    kinds, names = _sort_labels(labels, header)
     skipped = tuple(f"column {letters(j)} ({quoted(header[j])})" for j in others if is_number(row[j]))
     for stem, tenors in families.items():
-        corner = tenors.heading if tenors.named(headings.SPREAD) and not (kinds or names_tenors(tenors.heading)) else ""
-        heading, texts = " ".join([*kinds, stem or corner]).strip(), [row[j] for j in tenors.positions]
+        texts = [row[j] for j in tenors.positions]
         if any(map(is_number, texts)):
-            values = Column(heading, texts, sheet.numbers[i], tenors.positions, across=True, title=title)
+            values = Column(_row_heading(kinds, stem, tenors), texts, sheet.numbers[i], tenors.positions, True, title)
             yield Series(tenors, values, tenors.index, names, fault=split_number(sheet, header, i), skipped=skipped)
+
+
+def _sort_labels(labels: list[str], header: list[str]) -> tuple[list[str], tuple[str, ...]]:
+    """A label such as "Zero rate" says what a row holds, and any other whose it is."""
+    of_firms = words(" ".join(header)) & headings.FIRM  # then "Swap Index Ltd" is a name, and no heading
+    kinds = [text for text in labels if headings.says_what(text) or (words(text) & headings.KNOWN and not of_firms)]
+    return kinds, tuple(text for text in labels if text not in kinds)
+
+
+def _row_heading(kinds: list[str], stem: str, tenors: Column) -> str:
+    """A row that does not say what it holds goes by the table's corner, as in "Spread (%), 1Y, 3Y"."""
+    corner = tenors.heading if tenors.named(headings.SPREAD) or headings.says_other_curve(tenors.heading) else ""
+    return " ".join([*kinds, stem or ("" if kinds or names_tenors(corner) else corner)]).strip()

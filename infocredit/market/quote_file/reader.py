@@ -7,6 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from infocredit._validation import Floats
 from infocredit.market.quote_file import evidence, headings
 from infocredit.market.quote_file.layouts import RANGE, Series, find_series, in_range
 from infocredit.market.quotes import MAX_QUOTES, MAX_RATE, MAX_SPREAD, MAX_TENOR, MIN_QUOTES, Quotes
@@ -30,6 +31,7 @@ from infocredit.market.reading.tables import Column
 
 LIMITS = Limits(megabytes=1, unpacked_megabytes=5, rows=2000, cells=100_000)
 _WAY_OUT = 'Add a header such as "tenor, spread (bp), rate (%)", or name the columns of tenors and spreads.'
+_NO_QUOTES = "No quotes were found: there are no tenors with numbers beside them."
 _HISTORY = "This looks like a history, with a spread for each date. A history of one tenor is no curve."
 
 
@@ -102,42 +104,29 @@ class _Request:
     def read(self, sheet: Sheet, name: str) -> Quotes:
         found = self._series(sheet)
         curve, several = self._curve(sheet, found)
-        first, rates = curve[0], self._rates(curve[0], found)
-        if first.fault:
-            raise ValueError(first.fault)
+        rates = self._rates(curve[0], found)
+        if curve[0].fault:
+            raise ValueError(curve[0].fault)
+        if self.tenors is None:
+            evidence.require_one_set_of_tenors(curve[0], found)
         kept, skipped = _lines_with_quotes(curve, several)
-        if len(kept) > MAX_QUOTES:
-            raise ValueError(f"There are {len(kept)} quotes, over the limit of {MAX_QUOTES}. Keep one firm on one day.")
-        if len(kept) < MIN_QUOTES:
-            raise ValueError(
-                f"Too few quotes: the file has {len(kept)}, and at least {MIN_QUOTES} are needed. {skipped}"
-            )
 
-        beside = [each for each in found if each.axis == first.axis and set(each.names) <= set(first.names)]
-        context = [text for each in beside for text in (*each.tenors.texts, *each.values.texts)]
-        small = [*first.tenors.texts, *(rates.values.texts if rates else ())]
-        numbers = NumberReader(self.decimal, context, small, sheet.delimiter == ",")
-        years, in_years = _years(numbers, first.tenors.take(kept))
-        sides = [_decimals(numbers, each.values.take(kept), "spread", self.unit) for each in curve]
+        numbers = self._number_reader(sheet, found, curve[0], rates)
+        years, about_tenors = _years(numbers, curve[0].tenors.take(kept))
+        spreads, about_spreads = self._mid(numbers, [each.values.take(kept) for each in curve])
         zero_rates, about_rates = self._zero_rates(numbers, rates, years)
-
-        used = {each.values.place for each in (*curve, rates) if each}
-        others = list(dict.fromkeys(each.values.name for each in found if each.values.place not in used))
-        columns = "the mid of " * (len(curve) > 1) + listed([str(each.values) for each in curve])
         account = [
             f"Read {len(kept)} quotes from {sheet.description}.",
-            f"Tenors: {first.tenors}, {in_years}.",
-            f"Spreads: {columns}, {sides[0][1]}.",
+            f"Tenors: {about_tenors}.",
+            f"Spreads: {about_spreads}.",
             f"Rates: {about_rates}.",
             numbers.note,
-            others and f"Not used: {listed(others)}.",
+            _not_used(found, [*curve, rates]),
             skipped,
             sheet.unsaved_formulas(),
         ]
-        if self.curve is not None:
-            name = " in ".join(filter(None, [printable(self.curve), name]))
-        spreads = np.mean([values for values, _ in sides], axis=0)
-        return Quotes(years, spreads, zero_rates, name=name, source="\n".join(str(line) for line in account if line))
+        name = " in ".join(filter(None, [printable(self.curve or ""), name]))
+        return Quotes(years, spreads, zero_rates, name=name, source="\n".join(filter(None, account)))
 
     def _series(self, sheet: Sheet) -> list[Series]:
         named = [name for name in (self.spreads, self.rates, self.discounts) if name not in (None, "none")]
@@ -158,7 +147,7 @@ class _Request:
                 f"No tenors were found in {quoted(self.tenors)}. A range such as A2:A8 suits any layout."
             )
         if not found:
-            raise NothingFound(f"{_HISTORY if dated else 'No quotes were found: no column holds tenors.'} {_WAY_OUT}")
+            raise NothingFound(f"{_HISTORY if dated else _NO_QUOTES} {_WAY_OUT}")
         if self.spreads is None:
             curves = evidence.possible_curves(found)
         else:
@@ -188,6 +177,17 @@ class _Request:
         named = _named(found, "discounts" if self.rates is None else "rates", name)
         return max(named, key=lambda each: (each.names == spreads.names, each.axis == spreads.axis))
 
+    def _number_reader(self, sheet: Sheet, found: list[Series], spreads: Series, rates: Series | None) -> NumberReader:
+        beside = [each for each in found if each.axis == spreads.axis and set(each.names) <= set(spreads.names)]
+        context = [text for each in beside for text in (*each.tenors.texts, *each.values.texts)]
+        small = [*spreads.tenors.texts, *(rates.values.texts if rates else ())]
+        return NumberReader(self.decimal, context, small, sheet.delimiter == ",")
+
+    def _mid(self, numbers: NumberReader, sides: list[Column]) -> tuple[Floats, str]:
+        """The spreads of one column, or the mean of the bids and the asks."""
+        values, units = zip(*(_decimals(numbers, side, "spread", self.unit) for side in sides), strict=True)
+        return np.mean(values, axis=0), f"{'the mid of ' * (len(sides) > 1)}{listed([*map(str, sides)])}, {units[0]}"
+
     def _zero_rates(self, numbers: NumberReader, rates: Series | None, years: list[float]) -> tuple[list[float], str]:
         if rates is None:
             return [0.0], "none found, so 0 is used" if self.rates is None else "left out, so 0 is used"
@@ -196,26 +196,39 @@ class _Request:
         if len(given) == 1 and not factors:
             flat, how = _decimals(numbers, rates.values.take(given), "rate", None)
             return flat, f"{rates.values}, one for all tenors, {how}"
-        lines = [k for k, text in enumerate(rates.tenors.texts) if (found := numeral(text)) and found.size]
-        line_of = dict(
-            zip((round(year, 6) for year in _years(numbers, rates.tenors.take(lines))[0]), lines, strict=True)
+        column = _at_tenors(numbers, rates, years)
+        if factors:
+            return _from_factors(numbers, column, years), f"from the discount factors in {column}, as −ln(factor)/tenor"
+        values, how = _decimals(numbers, column, "rate", None)
+        return values, f"{column}, {how}"
+
+
+def _at_tenors(numbers: NumberReader, rates: Series, years: list[float]) -> Column:
+    """The cells of the rates at the spreads' tenors, since they may have a table of their own."""
+    lines = [k for k, text in enumerate(rates.tenors.texts) if (found := numeral(text)) and found.size]
+    their_years, _ = _years(numbers, rates.tenors.take(lines))
+    line_of = {round(year, 6): k for year, k in zip(their_years, lines, strict=True)}
+    if any(round(year, 6) not in line_of for year in years):
+        raise ValueError(
+            f"The tenors in {rates.tenors} differ from those of the spreads. Give a rate at each of theirs, "
+            'or name the rates as "none".'
         )
-        if any(round(year, 6) not in line_of for year in years):
-            raise ValueError(
-                f"The tenors in {rates.tenors} differ from those of the spreads. Give a rate at each of theirs, "
-                'or name the rates as "none".'
-            )
-        column = rates.values.take([line_of[round(year, 6)] for year in years])
-        if not factors:
-            values, how = _decimals(numbers, column, "rate", None)
-            return values, f"{column}, {how}"
-        written = numbers.read(column, "discount factor", ["%"], large=False)
-        values = [number / (100 if unit or number > 2 else 1) for number, unit in written]
-        for k, (factor, year) in enumerate(zip(values, years, strict=True)):
-            if factor <= 0 or abs(math.log(factor)) > MAX_RATE * year:
-                raise column.refusal("discount factor", k, f"That implies no rate within ±{MAX_RATE:.0%}.")
-        values = [-math.log(factor) / year for factor, year in zip(values, years, strict=True)]
-        return values, f"from the discount factors in {column}, as −ln(factor)/tenor"
+    return rates.values.take([line_of[round(year, 6)] for year in years])
+
+
+def _from_factors(numbers: NumberReader, column: Column, years: list[float]) -> list[float]:
+    written = numbers.read(column, "discount factor", ["%"], large=False)
+    factors = [number / (100 if unit or number > 2 else 1) for number, unit in written]
+    for k, (factor, year) in enumerate(zip(factors, years, strict=True)):
+        if factor <= 0 or abs(math.log(factor)) > MAX_RATE * year:
+            raise column.refusal("discount factor", k, f"That implies no rate within ±{MAX_RATE:.0%}.")
+    return [-math.log(factor) / year for factor, year in zip(factors, years, strict=True)]
+
+
+def _not_used(found: list[Series], used: list[Series | None]) -> str:
+    places = {each.values.place for each in used if each}
+    others = list(dict.fromkeys(each.values.name for each in found if each.values.place not in places))
+    return f"Not used: {listed(others)}." if others else ""
 
 
 def _named(found: list[Series], argument: str, name: str) -> list[Series]:
@@ -242,7 +255,12 @@ def _lines_with_quotes(curve: evidence.Curve, several: bool) -> tuple[list[int],
         f"{tenors.line(k)} (tenor {printable(text)})" for k, text in enumerate(tenors.texts) if k not in kept and text
     ]
     left_out += curve[0].skipped
-    return kept, f"Skipped, as holding no quote: {listed(left_out)}." if left_out else ""
+    skipped = f"Skipped, as holding no quote: {listed(left_out)}." if left_out else ""
+    if len(kept) > MAX_QUOTES:
+        raise ValueError(f"There are {len(kept)} quotes, over the limit of {MAX_QUOTES}. Keep one firm on one day.")
+    if len(kept) < MIN_QUOTES:
+        raise ValueError(f"Too few quotes: the file has {len(kept)}, and at least {MIN_QUOTES} are needed. {skipped}")
+    return kept, skipped
 
 
 def _years(numbers: NumberReader, column: Column) -> tuple[list[float], str]:
@@ -255,38 +273,14 @@ def _years(numbers: NumberReader, column: Column) -> tuple[list[float], str]:
             raise column.refusal("tenor", k, f"It must be above 0 and at most {MAX_TENOR:g} years.")
         if (earlier := seen.setdefault(round(year, 6), k)) != k:
             raise column.refusal("tenor", k, f"That is a duplicate of the one in {column.cell(earlier)}.")
-    return years, "in " + " and ".join(dict.fromkeys(unit or default for _, unit in written))
+    return years, f"{column}, in " + " and ".join(dict.fromkeys(unit or default for _, unit in written))
 
 
 def _decimals(numbers: NumberReader, column: Column, what: str, asked: str | None) -> tuple[list[float], str]:
     """Spreads or rates as decimals, and a phrase that says which unit they were taken in, and why."""
-    in_heading = stated_unit(column.heading, PER_ONE)
-    written = numbers.read(
-        column, what, PER_ONE, large=(asked or in_heading or ("bp" if what == "spread" else "%")) == "bp"
-    )
-    in_cells = list(dict.fromkeys(unit for _, unit in written if unit))
-    bare = [k for k, (_, unit) in enumerate(written) if not unit]
-    in_file = in_cells if not bare else [in_heading] if in_heading else []
-    if asked and in_file and asked not in in_file:
-        raise ValueError(f"unit is {quoted(asked)}, but the file gives the {what}s in {in_file[0]}. Leave unit out.")
-    largest = max(abs(number) for number, _ in written)
-    if in_file or asked:
-        default, why = (
-            (in_file or [str(asked)])[0],
-            "as the cells say" if not bare else "as the heading says" if in_heading else "as asked",
-        )
-    elif in_cells == ["bp"] and all(number >= 1 for number, _ in written):
-        default, why = "bp", "as some cells say"
-    elif in_cells:  # beside 0.63%, a bare 0.0073 is as likely a decimal that lost its format
-        raise column.refusal(what, bare[0], f"It has no unit, though other {what}s have one. Give it one too.")
-    elif largest < 0.1:
-        default, why = "decimal", "since all are under 0.1"
-    elif what == "rate" or largest >= 100:
-        default, why = ("%", "since some are 0.1 or more") if what == "rate" else ("bp", "since some are 100 or more")
-    else:
-        reason = f"The spreads in {column} have no unit, and their size (up to {largest:g}) does not settle it."
-        raise ChoiceNeeded(reason, "unit", list(PER_ONE))
-
+    likely = asked or stated_unit(column.heading, PER_ONE) or ("bp" if what == "spread" else "%")
+    written = numbers.read(column, what, PER_ONE, large=likely == "bp")
+    default, why = _unit(column, written, what, asked)
     values = [number / PER_ONE[unit or default] for number, unit in written]
     limit, shown = (MAX_SPREAD, f"{MAX_SPREAD * 1e4:,.0f} bp") if what == "spread" else (MAX_RATE, f"{MAX_RATE:.0%}")
     for k, value in enumerate(values):
@@ -296,3 +290,30 @@ def _decimals(numbers: NumberReader, column: Column, what: str, asked: str | Non
             raise column.refusal(what, k, f"Taken in {written[k][1] or default}, it is over the limit of {shown}.")
     units = " and ".join(dict.fromkeys(unit or default for _, unit in written)).replace("decimal", "decimals")
     return values, f"in {units}, {why}"
+
+
+def _unit(column: Column, written: list[tuple[float, str | None]], what: str, asked: str | None) -> tuple[str, str]:
+    """The unit of the bare numbers, and the reason: the file's word, then the user's, then their size."""
+    in_heading = stated_unit(column.heading, PER_ONE)
+    in_cells = list(dict.fromkeys(unit for _, unit in written if unit))
+    bare = [k for k, (_, unit) in enumerate(written) if not unit]
+    in_file = in_cells if not bare else [in_heading] if in_heading else []
+    if asked and in_file and asked not in in_file:
+        raise ValueError(f"unit is {quoted(asked)}, but the file gives the {what}s in {in_file[0]}. Leave unit out.")
+    if in_file:
+        return in_file[0], "as the heading says" if bare else "as the cells say"
+    if asked:
+        return asked, "as asked"
+    if in_cells == ["bp"] and all(number >= 1 for number, _ in written):
+        return "bp", "as some cells say"
+    if in_cells:  # beside 0.63%, a bare 0.0073 is as likely a decimal that lost its format
+        raise column.refusal(what, bare[0], f"It has no unit, though other {what}s have one. Give it one too.")
+    largest = max(abs(number) for number, _ in written)
+    if largest < 0.1:
+        return "decimal", "since all are under 0.1"
+    if what == "rate":
+        return "%", "since some are 0.1 or more"
+    if largest >= 100:
+        return "bp", "since some are 100 or more"
+    reason = f"The spreads in {column} have no unit, and their size (up to {largest:g}) does not settle it."
+    raise ChoiceNeeded(reason, "unit", list(PER_ONE))

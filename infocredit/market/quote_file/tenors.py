@@ -21,6 +21,18 @@ def rough_years(column: Column) -> list[float]:
     return [each.size / PER_YEAR.get(each.unit or unit, 1) if each else float("nan") for each in found]
 
 
+def looks_like_tenors(column: Column) -> bool:
+    """Whether its numbers are different tenors of those that markets quote, and its heading does not deny it."""
+    years = [year for year in rough_years(column) if year >= 0]
+    return len(years) == len({*years} & _USUAL) >= MIN_QUOTES and not column.named(headings.NOT_TENOR)
+
+
+def counts_lines(column: Column) -> bool:
+    """Whether it runs 1, 2, 3 or 0, 1, 2 with no unit, as a count of days or of firms does."""
+    sizes = [found.size for found in map(numeral, column.texts) if found and not found.unit]
+    return len(sizes) > 1 and sizes in (list(range(len(sizes))), list(range(1, len(sizes) + 1)))
+
+
 def holds_dates(column: Column) -> bool:
     serial = column.named(headings.DATE | headings.TENOR) and stated_unit(column.heading, PER_YEAR) is None
     return column.mostly(lambda text: readings(text, serial))
@@ -56,8 +68,8 @@ def _weight(column: Column) -> float:
     if holds_dates(column):
         return 0.5 * plainly
     unit = stated_unit(column.heading, PER_YEAR) or "years"
-    counts_dates = unit != "years" and years == [n / PER_YEAR[unit] for n in range(1, len(years) + 1)]
-    if not any(map(is_tenor, column.texts)) or (not plainly and (counts_dates or min(years, default=0) > MAX_TENOR)):
+    is_a_calendar = (unit != "years" and counts_lines(column)) or min(years, default=0) > MAX_TENOR
+    if not any(map(is_tenor, column.texts)) or (is_a_calendar and not plainly):
         return 0
     doubtful = column.named((headings.SPREAD | headings.RATE) - {"cds"}) or not column.mostly(is_tenor)
     return 2 + plainly - 1.25 * doubtful + 0.1 * (unit == "years")
@@ -71,11 +83,11 @@ def unnamed(table: Table) -> list[Column]:
     ):
         return []
     numeric = [column for column in varying if column.mostly(is_tenor)]
-    first, second = [*(each for each in numeric if not each.named(headings.NOT_TENOR)), None, None][:2]
-    if first and not first.heading and list(first.texts) == [str(n) for n in range(len(first.texts))]:
-        first = second  # that was a data frame's count of its rows
-    years = [year for year in rough_years(first) if year >= 0] if first else []
-    return [first] if first and years and min(years) <= min(5, max(years) / 2) else []
+    candidates = [column for column in numeric if not column.named(headings.NOT_TENOR)]
+    if candidates and not candidates[0].heading and counts_lines(candidates[0]) and candidates[0].texts[0] == "0":
+        del candidates[0]  # a data frame's count of its rows
+    years = [year for column in candidates[:1] for year in rough_years(column) if year >= 0]
+    return candidates[:1] if years and min(years) <= min(5, max(years) / 2) else []
 
 
 def along_row(sheet: Sheet, i: int, wanted: str | None) -> dict[str, Column]:

@@ -28,6 +28,10 @@ _WRITTEN_WITH = {
 }
 _CURRENCY = re.compile(r" ?(\b[a-z]{0,2}\$|[$€£¥₹₩]|usd|eur|gbp|gbx|chf|jpy|cad|aud|inr|cny|hkd|sek|nok|dkk) ?")
 _MISSING = re.compile(r"[-–—.]*|#?n[/.]?[ad]\.?( .*)?|nan|null|none|#nv", re.IGNORECASE)
+_RUN_TOGETHER = re.compile(
+    "(adj|ask|bid|cds|default|discount|hazard|mid|\\bpar|prev|rate|recovery|spread|survival|zero)"
+    "(?=ask|bp|close|factor|pct|prob|rate|spread)"
+)
 _LOOKALIKES = str.maketrans("−–‒’`", "---''")
 
 
@@ -105,8 +109,9 @@ def folded(text: str) -> str:
 def words(heading: str) -> frozenset[str]:
     """The words of a heading: "ParSpread (bp)" has par, spread and bp."""
     text = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading[:200])).replace("€str", "estr")
-    text = re.sub(r"(spread|rate|adj|prev)(bp|pct|close)", r"\1 \2", text)
+    text = _RUN_TOGETHER.sub(r"\1 ", text)
     text = re.sub(r"basis[ _-]points?|\bb\.p\.", "bp", text).replace("per cent", "%")
+    text = re.sub(r"credit[ _-]default[ _-]swaps?", "cds", text)
     text = re.sub(r"(\bper|/) ?(year|yr|annum)\b|\bp\.a\.|[0-9] ?%", "", text)  # none of these is a unit
     return frozenset(re.findall(r"[^\W\d_]+|[%‱]", text))
 

@@ -89,13 +89,15 @@ def find_tables(sheet: Sheet, is_key: Test, names_key: Test, top_rows: int | Non
         numbers = [j for j, text in enumerate(rows[i]) if is_number(text)]
         return i not in headers and any(is_key(text) and numbers not in ([], [j]) for j, text in enumerate(rows[i]))
 
+    def is_setting(i: int) -> bool:
+        """Such as "Recovery, 40%, Coupon, 100" straight above the headings."""
+        if i + 2 >= len(rows) or is_key(rows[i][0]) or is_number(rows[i][0]):
+            return False
+        return _is_heading(rows[i + 1]) and not any(map(is_key, rows[i + 1]))
+
     headers = [i for i in searched if any(names_keys_below(i, j) for j in range(len(rows[i])))]
-    while (first := next(filter(is_data, searched[start:]), None)) is not None:
-        above = (i for i in headers if start <= i < first and (i == first - 1 or len(_filled(rows[i])) > 1))
-        header = max(above, default=None)
-        if first > start and _is_heading(last := rows[first - 1]) and not is_key(last[0]):
-            # A fuller row of headings shows that "Term structure, Acme" above it was only a title.
-            header = first - 1 if header is None or _filled(rows[header]) < _filled(last) else header
+    while (first := next((i for i in searched[start:] if is_data(i) and not is_setting(i)), None)) is not None:
+        header = _header(rows, [i for i in headers if start <= i < first], start, first, is_key)
         # A broken first row belongs to the table, to be refused by name.
         if header is None:
             body = first - (first > start and is_number(rows[first - 1][0]))
@@ -107,6 +109,15 @@ def find_tables(sheet: Sheet, is_key: Test, names_key: Test, top_rows: int | Non
         end = next(later, len(rows))
         yield _table(sheet, rows[start:body], 0 if header is None else body - header, range(body, end), repeats)
         start = end - (end < len(rows) and not is_data(end - 1))  # the row before a header may be its title
+
+
+def _header(rows: list[list[str]], naming_keys: list[int], start: int, first: int, is_key: Test) -> int | None:
+    """The row of headings between `start` and the `first` row of data: the last that names the key, if any does."""
+    header = max((i for i in naming_keys if i == first - 1 or len(_filled(rows[i])) > 1), default=None)
+    if first == start or not _is_heading(last := rows[first - 1]) or is_key(last[0]):
+        return header
+    # A fuller row of headings shows that "Spreads by tenor, Acme" above it was only a title.
+    return first - 1 if header is None or _filled(rows[header]) < _filled(last) else header
 
 
 def _filled(row: list[str]) -> set[int]:
