@@ -14,7 +14,7 @@ from .report import Row, duration, median_times
 from .scaling import LIMIT, peak_memory
 
 ESTIMATION_SECONDS = 0.2
-USUAL_ROWS = 2_500  # ten years of trading days
+USUAL_ROWS = {"CSV": 1_000, "xlsx": 250}  # four years of trading days, and one; tracing memory is slow
 
 
 def closes(count: int) -> np.ndarray:
@@ -47,12 +47,9 @@ def rows() -> Iterator[Row]:
         (seconds,) = median_times(partial(ic.estimate_assets, equity, 400, times, 0.02, method=method), rounds=5)
         work, target = f"estimate_assets, 1,000 dates, {method}", f"≤ {duration(ESTIMATION_SECONDS)}"
         yield Row(work, duration(seconds), "", "", target, seconds <= ESTIMATION_SECONDS)
-    for name, workbook in {"CSV": False, "xlsx": True}.items():
-        small, large = (partial(read, price_file(count, workbook)) for count in (USUAL_ROWS, 10 * USUAL_ROWS))
-        before, after = median_times(small, large, rounds=1 if workbook else 3)
+    for name, count in USUAL_ROWS.items():
+        small, large = (partial(read, price_file(each, workbook=name == "xlsx")) for each in (count, 10 * count))
+        before, after = median_times(small, large, rounds=3)
         time, memory = after / before, peak_memory(large) / peak_memory(small)
-        work, ratios = (
-            f"{USUAL_ROWS:,} to {10 * USUAL_ROWS:,} price rows, {name}",
-            f"time {time:.1f}, memory {memory:.1f}",
-        )
+        work, ratios = f"{count:,} to {10 * count:,} price rows, {name}", f"time {time:.1f}, memory {memory:.1f}"
         yield Row(work, duration(after), duration(before), ratios, f"≤ {LIMIT}", max(time, memory) <= LIMIT)
