@@ -35,7 +35,8 @@ def test_no_mark_lies_after_the_date_and_the_table_keeps_its_rows(name):
         with build(name) as widget:
             assert all(plot.cursor is None for plot in widget.plots.values()), "a date, but no Reveal"
         return
-    with build(name, **EVENTFUL.get(name, {}), reveal=False) as widget:
+    earlier = {"t": 2014.0} if name == "EquityWidget" else {}  # it opens on its last date
+    with build(name, **EVENTFUL.get(name, earlier), reveal=False) as widget:
         assert_drawable(widget)
         timed = {panel: plot for panel, plot in widget.plots.items() if plot.cursor is not None}
         for panel, plot in timed.items():
