@@ -64,7 +64,11 @@ def test_the_true_future_shows_only_when_revealed(everyone, monkeypatch):
     crash = ic.Scenario(true.times, np.where(true.times > 1.76, 1.0, true.values), true.barrier)
     monkeypatch.setattr(type(widget), "scenario", lambda _: crash)
     with build("WorldsWidget", everyone=everyone) as widget:
-        assert (drawn(widget), widget.sentence) == before
+        assert widget.sentence == before[1] and drawn(widget).keys() == before[0].keys()
+        for key, arrays in drawn(widget).items():
+            for now, then in zip(arrays, before[0][key], strict=True):
+                # A matrix product's last bit can depend on how many dates it has.
+                assert now == then or np.frombuffer(now) == pytest.approx(np.frombuffer(then), abs=1e-14), key
         widget.set(reveal=True)
         assert layers(widget, "d" if everyone else "path")["True value"].y[-1] == 1
 
