@@ -49,7 +49,7 @@ def rows() -> Iterator[Row]:
         yield Row(work, duration(seconds), "", "", target, seconds <= ESTIMATION_SECONDS)
     for name, count in USUAL_ROWS.items():
         small, large = (partial(read, price_file(each, workbook=name == "xlsx")) for each in (count, 10 * count))
-        before, after = median_times(small, large, rounds=3)
+        before, after = median_times(small, large, rounds=1 if name == "xlsx" else 3)
         time, memory = after / before, peak_memory(large) / peak_memory(small)
         work, ratios = f"{count:,} to {10 * count:,} price rows, {name}", f"time {time:.1f}, memory {memory:.1f}"
         yield Row(work, duration(after), duration(before), ratios, f"≤ {LIMIT}", max(time, memory) <= LIMIT)

@@ -132,6 +132,10 @@ WITHOUT_RATES = {
     "a ticker for each contract": down("Ticker: CACMAE CACMBE CACMCE", T, S),
     "sides run together": down(T, "BIDSPREAD: 100 130 160", "ASKSPREAD: 110 142 170", "BIDASKSPREAD: 10 12 10"),
     "recovery in short": down(T, S, "Rec rate: 0.4 0.4 0.4"),
+    "a count above the tenors": "No,1,2,3\nYears,1,3,5\nAcme,105,136,165",
+    "days above bare years": "Days,180,360,540\nyrs,1,3,5\nSpread,105,136,165",
+    "a note below one day": down("Date: 2025-03-03 2025-03-03 2025-03-03", "Point: 1 3 5", S) + "\nAll mid",
+    "a count beside dates": "As of 2025-03-20\n" + down(": 1 2 3", "Expiry: 2026-03-20 2028-03-20 2030-03-20", S),
     "headings in another script": down("Срок: 1 3 5", "Спред: 105 136 165"),
 }
 WITH_RATES = {
@@ -197,6 +201,8 @@ LONG = "date,firm,tenor,bp\n" + "".join(
         (down(T, "Mid: 0.5 1.2 2.4", "Par spread (bp): 105 136 165"), ["Mid", "Par spread (bp)"]),
         (down(T, "Low: 95 124 154", "High: 105 136 165", "Spread (bp): 10 12 11"), ["Low", "High"]),
         (down("Tier: SUB SUB SUB SNR SNR SNR", "Tenor: 2 4 6 1 3 5", "bp: 1 2 3 105 136 165"), ["SUB", "SNR"]),
+        (f"Name,{ACROSS}\nBolt,1,2,300\nTime Warner,105,136,165", ["Bolt", "Time Warner"]),
+        (down(T, "Bolt: 1 2 300", "Time Warner: 105 136 165"), ["Bolt", "Time Warner"]),
         (LONG, [f"{day}-Mar-25 / {firm}" for day in (3, 4) for firm in ("ALPH", "BRVO")]),
     ],
     ids=lambda value: str(value)[:25],
@@ -215,6 +221,8 @@ def test_two_readings_are_put_to_the_user_and_the_last_is_right(content, options
         down("Days: 180 360 540", "Bucket: 1 3 5", S),
         down("Days: 180 360 540", ": 1 3 5", S),
         down("Maturity: 2 4 6", "Tenor: 1 3 5", S),
+        "As of 2025-03-20\n" + down("Expiry: 2026-03-20 2027-03-20 2028-03-20", "Bucket: 1 3 5", S),
+        "Point,1,2,3\nSpread,105,136,165\nYears,1,3,5",
         "Days,180,360,540\nBucket,1,3,5\nSpread,105,136,165",
     ],
 )

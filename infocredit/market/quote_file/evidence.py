@@ -7,10 +7,11 @@ import numpy as np
 from infocredit._validation import Floats
 from infocredit.market.quote_file import headings
 from infocredit.market.quote_file.layouts import Series
-from infocredit.market.quote_file.tenors import counts_lines, looks_like_tenors, rough_years
-from infocredit.market.reading.cells import PER_ONE, PER_YEAR, is_number, numeral, stated_unit, words
+from infocredit.market.quote_file.tenors import claim, counts_lines, holds_dates, looks_like_tenors, rough_years
+from infocredit.market.reading.cells import PER_ONE, is_number, numeral, stated_unit, words
 from infocredit.market.reading.choices import ChoiceNeeded, Reading
 from infocredit.market.reading.dates import readings
+from infocredit.market.reading.tables import Column
 
 Curve = tuple[Series, ...]  # the spreads, or the bids and the asks whose mid they are
 
@@ -52,17 +53,17 @@ def _is_rival(series: Series, leader: Series | None) -> bool:
 
 
 def require_one_set_of_tenors(spreads: Series, found: list[Series]) -> None:
-    """Ask if another column has as good a claim to be the tenors, and disagrees. Bare days may count anything."""
+    """Ask if another column has as good a claim to be the tenors, and disagrees."""
     tenors = spreads.tenors
-    if tenors.mostly(headings.has_tenor_unit):
-        return
-    plainly = tenors.named(headings.TENOR)
-    in_days = not plainly and stated_unit(tenors.heading, PER_YEAR) == "days"
+    written = spreads.axis if isinstance(spreads.axis, Column) else tenors
+    dated = holds_dates(written)
+    needed = 0 if dated else claim(tenors) if headings.names_tenors(tenors.heading) else max(claim(tenors), 1)
     for column in (each.values for each in found if each.axis == spreads.axis and each is not spreads):
-        named_alike = headings.names_tenors(column.heading) and column.named(headings.TENOR) == plainly
-        is_rival = (named_alike or in_days) and looks_like_tenors(column) and column.positions == tenors.positions
-        if is_rival and np.any(abs(np.subtract(rough_years(column), rough_years(tenors))) > _ROLL):
-            options = [each.heading or each.place for each in (tenors, column)]
+        is_rival = claim(column) >= needed and looks_like_tenors(column) and column.positions == tenors.positions
+        if not is_rival or (dated and counts_lines(column)):
+            continue
+        if np.any(abs(np.subtract(rough_years(column), rough_years(tenors))) > _ROLL):
+            options = [each.heading or each.place for each in (written, column)]
             raise ChoiceNeeded("Two columns could be the tenors, and they disagree.", "tenors", options)
 
 
@@ -124,7 +125,7 @@ def _is_no_curve(series: Series) -> bool:
         or (headings.says_width(column.title) and not column.named(headings.KIND))
         or holds_rates(series)
         or _decays(series)
-        or headings.names_tenors(column.heading)
+        or headings.says_time(column.heading)
         or not column.mostly(is_number)
     )
 

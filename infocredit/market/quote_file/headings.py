@@ -37,9 +37,10 @@ NEVER = (UPFRONT | DEFAULT_RISK) | vocabulary(
     "coupon notional volume change changes chg var variation id width widths depth dv pv rpv annuity duration count "
     "size contributors diff difference error"
 )
-RARELY = vocabulary(
-    "recovery rec loss lgd price index idx rank no nr obs date year quarter factor factors fx exchange rating "
-    "model fitted implied previous prev points default defaults cumulative"
+COUNTER = vocabulary("no nr idx rank obs")
+RARELY = COUNTER | vocabulary(
+    "recovery rec loss lgd price index date year quarter factor factors fx exchange rating model fitted implied "
+    "previous prev points default defaults cumulative"
 )
 PLAIN = SPREAD | MID | QUOTE | BID | ASK | vocabulary("par conventional quoted market in s") | set(UNITS)
 NOT_RATE = NEVER | RARELY | SPREAD | RISKY | vocabulary("forward fwd")
@@ -100,3 +101,8 @@ def names_tenors(heading: str) -> bool:
     said = words(heading) - ({"term"} if "structure" in words(heading) else set())
     vague = said == {"t"} or (said & TIME and not said & (SPREAD | RATE) - {"cds", "swap"})
     return bool(said & TENOR or (vague and not split_tenor(heading)[1]))
+
+
+def says_time(label: str) -> bool:
+    """Whether a label can only mean tenors, as "Time (days)" does and "Time Warner" does not."""
+    return names_tenors(label) and bool(words(label) & TENOR or own_words(label) <= TIME | {"t"})

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from infocredit.market.quote_file import headings
-from infocredit.market.quote_file.headings import has_tenor_unit, is_tenor, names_tenors, split_tenor
-from infocredit.market.quote_file.tenors import along_row, holds_dates, in_columns, unnamed, years_to
+from infocredit.market.quote_file.headings import is_tenor, names_tenors, split_tenor
+from infocredit.market.quote_file.tenors import along_row, claim, holds_dates, in_columns, unnamed, years_to
 from infocredit.market.reading.cells import folded, is_missing, is_number, quoted, words
 from infocredit.market.reading.choices import NothingFound
 from infocredit.market.reading.dates import readings
@@ -155,26 +155,25 @@ def _across(sheet: Sheet, wanted: str | None) -> Iterator[Series]:
             continue
         if i in headers:
             top = max(i, first)
-        elif not (names_tenors(row[0]) or words(row[0]) & headings.SUMMARY):
+        elif not words(row[0]) & headings.SUMMARY:
             yield from _along(sheet, i, top, headers[top])
 
 
 def _rows_of_tenors(sheet: Sheet, wanted: str | None) -> dict[int, dict[str, Column]]:
     """Each row that begins a table, with its tenors. A header of a table that runs down has none."""
     headers: dict[int, dict[str, Column]] = {}
-    top, top_is_plain = 0, False
+    top, top_claim = 0, 0
     for i, row in enumerate(sheet.rows):
         found = along_row(sheet, i, wanted)
         if not found and not names_tenors(row[0]):
             continue
-        is_plain = bool(found and (wanted or words(row[0]) & headings.TENOR or any(map(has_tenor_unit, row))))
-        # A table may give its tenors twice, as "5Y" and in days or as dates. The plain ones count.
-        if headers.get(top) and _unbroken(sheet, top, i):
-            if names_tenors(row[0]) and not is_plain:
-                continue
-            if is_plain and not top_is_plain and top == i - 1:
+        row_claim = max(map(claim, found.values()), default=0)
+        if headers.get(top) and _unbroken(sheet, top, i):  # a table may give its tenors twice, as "5Y" and in days
+            if row_claim > top_claim and top == i - 1:
                 del headers[top]
-        headers[i], top, top_is_plain = found, i, is_plain
+            elif names_tenors(row[0]) and row_claim < 2:
+                continue
+        headers[i], top, top_claim = found, i, row_claim
     return headers
 
 
@@ -202,7 +201,11 @@ def _along(sheet: Sheet, i: int, top: int, families: dict[str, Column]) -> Itera
 def _sort_labels(labels: list[str], header: list[str]) -> tuple[list[str], tuple[str, ...]]:
     """A label such as "Zero rate" says what a row holds, and any other whose it is."""
     of_firms = words(" ".join(header)) & headings.FIRM  # then "Swap Index Ltd" is a name, and no heading
-    kinds = [text for text in labels if headings.says_what(text) or (words(text) & headings.KNOWN and not of_firms)]
+    kinds = [
+        text
+        for text in labels
+        if headings.says_what(text) or headings.says_time(text) or (words(text) & headings.KNOWN and not of_firms)
+    ]
     return kinds, tuple(text for text in labels if text not in kinds)
 
 

@@ -27,6 +27,15 @@ def looks_like_tenors(column: Column) -> bool:
     return len(years) == len({*years} & _USUAL) >= MIN_QUOTES and not column.named(headings.NOT_TENOR)
 
 
+def claim(column: Column) -> int:
+    """Its claim to be the tenors: 3 with units, 2 under "tenor", 1 under "years", else 0. Days may count anything."""
+    if column.mostly(has_tenor_unit):
+        return 3
+    if column.named(headings.TENOR):
+        return 2
+    return int(names_tenors(column.heading) and stated_unit(column.heading, PER_YEAR) != "days")
+
+
 def counts_lines(column: Column) -> bool:
     """Whether it runs 1, 2, 3 or 0, 1, 2 with no unit, as a count of days or of firms does."""
     sizes = [found.size for found in map(numeral, column.texts) if found and not found.unit]
@@ -77,7 +86,7 @@ def _weight(column: Column) -> float:
 
 def unnamed(table: Table) -> list[Column]:
     """With no word to go by, tenors come first, start short and range widely, and stand beside no run of dates."""
-    varying = [column for column in table.columns if len({*column.sample}) > 1]
+    varying = list(filter(_varies, table.columns))
     if any(
         holds_dates(each) or each.named(headings.DATE | headings.TIME) or readings(each.heading) for each in varying
     ):
@@ -88,6 +97,11 @@ def unnamed(table: Table) -> list[Column]:
         del candidates[0]  # a data frame's count of its rows
     years = [year for column in candidates[:1] for year in rough_years(column) if year >= 0]
     return candidates[:1] if years and min(years) <= min(5, max(years) / 2) else []
+
+
+def _varies(column: Column) -> bool:
+    """One day's date does not vary for having a footnote below it."""
+    return len({*(filter(readings, column.sample) if column.mostly(readings) else column.sample)}) > 1
 
 
 def along_row(sheet: Sheet, i: int, wanted: str | None) -> dict[str, Column]:
@@ -105,7 +119,11 @@ def along_row(sheet: Sheet, i: int, wanted: str | None) -> dict[str, Column]:
             return {}
     elif bare and not (names_tenors(label) and not any(year > MAX_TENOR for year in years)):
         # Bare numbers under no such word are tenors only as a header: the usual ones, in order, after a label.
-        is_header = 0 not in bare and not (i and sum(bool(sheet.rows[i - 1][j]) for j in bare) > 1)
+        is_header = (
+            0 not in bare
+            and not line.named(headings.COUNTER)
+            and not (i and sum(bool(sheet.rows[i - 1][j]) for j in bare) > 1)
+        )
         if not is_header or any(map(readings, row)) or years != sorted(years) or not {*years} <= _USUAL:
             return {}
     families[""] = dict(sorted((families.get("", {}) | bare).items()))
