@@ -14,7 +14,7 @@ from .report import Row, duration, median_times
 from .scaling import LIMIT, peak_memory
 
 ESTIMATION_SECONDS = 0.2
-USUAL_ROWS = {"CSV": 1_000, "xlsx": 250}  # four years of trading days, and one; tracing memory is slow
+USUAL_ROWS = {"CSV": 500, "xlsx": 250}  # two years of trading days, and one; tracing memory is slow
 
 
 def closes(count: int) -> np.ndarray:
