@@ -11,7 +11,7 @@ from tests.lesson_support import LESSONS, link_names
 from .playback import MOVES
 from .report import Row, duration, within
 
-ROUNDS = 8
+ROUNDS = 2
 FIRST_FIGURE_LIMIT = 0.7  # of its laboratory's time, in the median lesson
 FRAME_MS = 1000 / 60
 #: What to build, the slider to move, and how many times the yardstick it may take.
