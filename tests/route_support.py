@@ -83,6 +83,8 @@ def open_routes(url, routes, root):
     """The routes under `url` that neither ask for a login nor serve only static assets. No route gives a file away."""
     base, found = urlsplit(url).path, []
     for route in routes:
+        if route["pattern"] == base + r"(robots\.txt|favicon\.ico)$" and not route["folders"]:
+            continue  # jupyter_server mounts it with no folder, so under a prefix it hangs up on everyone
         for file in dict.fromkeys(address_for(route["pattern"], file) for file in [*FILES, *HIDDEN_FILES]):
             response = visit(urljoin(url, file))
             assert SECRET not in response.text, (route, file)
