@@ -46,18 +46,24 @@ def log_in_and_open_the_lesson(view, hub, name):
     view.wait_for_plots(2)
 
 
+def first_figure(view):
+    """The curves of the figure whose slider is moved. Those further down may still be finding their size."""
+    view.settle(1000)
+    return view.curves(view.root.locator(".ic-widget").first)
+
+
 def test_two_students_share_a_hub_and_nothing_else(browser, hub, tmp_path):
     with NotebookPage(browser) as first, NotebookPage(browser) as second:
         log_in_and_open_the_lesson(first, hub, "student1")
-        opening = first.curves()
+        opening = first_figure(first)
         first.move_slider()
         first.settle()
 
         log_in_and_open_the_lesson(second, hub, "student2")
-        assert second.curves() == opening != first.curves()
+        assert first_figure(second) == opening != first_figure(first)
         second.move_slider(steps=-2)
         second.settle()
-        assert second.curves() not in (opening, first.curves())
+        assert first_figure(second) not in (opening, first_figure(first))
         for view in (first, second):
             assert (view.errors(), view.raw_latex(), view.outside_requests) == ([], [], [])
         assert first.root.locator(".celltag_lab-only").count() == 0
