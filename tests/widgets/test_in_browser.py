@@ -217,7 +217,8 @@ def test_steps_that_change_a_sliders_range_keep_their_values(in_voila):
     barriers = [70, 90, 110, 58, 7]
     view = in_voila(
         f"""ManagerWidget(rule="merton", panels=["spreads"], controls=["barrier"],
-        steps=[Step("Go on.", barrier=barrier) for barrier in {barriers}], describe=lambda w: f"At {{w['barrier']}}.")"""
+        steps=[Step("Go on.", barrier=barrier) for barrier in {barriers}],
+        describe=lambda w: f"At {{w['barrier']}}.")"""
     )
     for barrier in barriers[1:]:
         view.root.get_by_role("button", name="Next").click()
