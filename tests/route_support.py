@@ -15,8 +15,8 @@ SECRET = "alice,17 out of 20"
 FILES = ["course/grades.csv", "course/marks.xlsx", "photo.png", "notes.txt", "private.ipynb", "run.py"]
 HIDDEN_FILES = [".secrets/keys.csv", "course/.drafts/exam.png", ".hidden.csv", ".secrets/draft.ipynb"]
 
-# These answer anyone, and tell nothing of the user: the forms for logging in and out, the server's version, its icon.
-PUBLIC = r"login|logout|api/?|robots\.txt|favicon\.ico"
+# These answer anyone, and tell nothing of the user: the steps of logging in and out, the server's version, its icon.
+PUBLIC = r"login|logout|oauth_callback|api/?|robots\.txt|favicon\.ico"
 # These have no content of their own: they redirect to another route, or say "not found".
 EMPTY = {"DeprecatedRedirectHandler", "TrailingSlashHandler", "Template404"}
 
@@ -75,7 +75,11 @@ def hangs_up(url):
 def serves_only_assets(route, root):
     """Whether it is a handler for static files, all of whose folders lie apart from the user's."""
     folders = [Path(folder).resolve() for folder in route["folders"]]
-    apart = all(not (folder.is_relative_to(root) or root.is_relative_to(folder)) for folder in folders)
+    installed = root / ".local/share/jupyter"  # on a hub the root is a home, where Jupyter also looks for extensions
+    apart = all(
+        installed in folder.parents or not (folder.is_relative_to(root) or root.is_relative_to(folder))
+        for folder in folders
+    )
     return route["handler"] == "TemplateStaticFileHandler" or (bool(folders) and apart)
 
 
