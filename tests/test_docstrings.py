@@ -23,6 +23,7 @@ MODULES = [
     for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
     if not found.name.endswith("__main__")
 ]
+NEEDING_AN_EXTRA = {"infocredit.course.marking", "infocredit.serving.student"}
 
 
 def methods(thing):
@@ -34,7 +35,13 @@ def methods(thing):
             yield name, function
 
 
-@pytest.mark.parametrize("name", ["infocredit", *MODULES])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.deployment] * (name in NEEDING_AN_EXTRA))
+        for name in ["infocredit", *MODULES]
+    ],
+)
 def test_examples_run(name):
     module = importlib.import_module(name)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

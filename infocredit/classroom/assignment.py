@@ -73,7 +73,7 @@ def homework(lesson: Path) -> nbformat.NotebookNode:
     for number, problem in enumerate(problems, start=1):
         name = f"problem-{number}"
         role = _metadata(name, grade=True, solution=True, points=problem.marks)
-        answer = nbformat.v4.new_markdown_cell("YOUR ANSWER HERE", id=name, metadata={"nbgrader": role})
+        answer = nbformat.v4.new_markdown_cell("YOUR ANSWER HERE", id=f"{name}-answer", metadata={"nbgrader": role})
         notebook.cells.insert(notebook.cells.index(problem.solution), answer)
     notebook.cells = [
         cell for cell in notebook.cells if _GIVEN_AWAY.isdisjoint(tags(cell)) and not _is_navigation(cell)

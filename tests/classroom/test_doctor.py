@@ -1,10 +1,12 @@
 import json
 import os
+import re
 import sys
 import venv
 from importlib import metadata
 
 import pytest
+from packaging.requirements import Requirement
 
 from infocredit.cli import main
 
@@ -82,4 +84,5 @@ def test_an_old_package(monkeypatch, diagnose):
     real = metadata.version
     monkeypatch.setattr(metadata, "version", lambda name: "7.8.1" if name == "ipywidgets" else real(name))
     report = diagnose(problems=1)
-    assert "ipywidgets is 7.8.1" in report and "-m pip install --upgrade 'ipywidgets>=8" in report
+    assert "ipywidgets is 7.8.1" in report
+    assert Requirement(re.search(r"-m pip install --upgrade '(.*)'", report)[1]) == Requirement("ipywidgets>=8.1,<9")
