@@ -54,7 +54,7 @@ def read_prices(
     path
         The file's path, or the file itself, opened.
     column
-        The heading or letter of the prices to read, or the firm's name where several stand one below another.
+        The heading or letter of the prices to read, or the name of a firm or a sheet where there are several.
     day_first
         Whether 03/04/2021 is in April, where no date in the file shows it.
     decimal
@@ -77,7 +77,7 @@ def read_prices(
 
 def _read_sheet(sheet: Sheet, name: str, wanted: str | None, day_first: bool | None, decimal: str | None) -> Prices:
     table, dated = _table_and_dates(sheet)
-    closing, lines = _closes(table, dated, wanted)
+    closing, lines = _closes(table, dated, wanted, sheet.name)
     twins = [each for each in table.columns if each.heading == dated.heading != "" and each.index < closing.index]
     dated = twins[-1] if twins else dated  # tables side by side have dates of their own
     kept, options = _priced_lines(dated, closing, lines)
@@ -144,7 +144,7 @@ def _weight(column: Column) -> int:
     return 1 if said & _ADJUSTED else 3 if said & _CLOSE else 2 if said & _PRICE else 0
 
 
-def _closes(table: Table, dated: Column, wanted: str | None) -> tuple[Column, list[int]]:
+def _closes(table: Table, dated: Column, wanted: str | None, sheet: str) -> tuple[Column, list[int]]:
     """The column of prices, and the lines of the firm that is wanted."""
     counters = [
         column for column in table.columns if dated.heading and not column.heading and column.index < dated.index
@@ -159,9 +159,9 @@ def _closes(table: Table, dated: Column, wanted: str | None) -> tuple[Column, li
         weights = dict.fromkeys(weights, 0)  # each has a name of its own, as in "Acme" beside "S&P 500 close"
     firms = _firms(table, dated)
     options = [
-        Reading((column, lines), weight, [firm, column.title, column.heading, column.place, column.place.split()[1]])
+        Reading((each, lines), weight, [firm, each.title, each.heading, each.place, each.place.split()[1], sheet])
         for firm, lines in firms.items()
-        for column, weight in weights.items()
+        for each, weight in weights.items()
     ]
     reason = "The file holds prices of several firms." if len(firms) > 1 else "Several columns could be the closes."
     return choose(options, wanted, "column", reason)

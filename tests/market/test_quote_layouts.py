@@ -129,6 +129,8 @@ WITHOUT_RATES = {
     "risky discount factors": down(T, S, "Risky discount factor: 0.95 0.85 0.75"),
     "days above the tenors": f"Days,180,360,540\nyrs,{ACROSS}\nSpread,105,136,165",
     "days that agree with the years": down("Bucket: 1 3 5", "Days: 365 1095 1825", S),
+    "a source for each quote": down("Source: Ace Bit Ace", T, S),
+    "when each quote was last updated": down("Updated: 2025-03-03 2025-03-04 2025-03-04", T, S),
     "a ticker for each contract": down("Ticker: CACMAE CACMBE CACMCE", T, S),
     "sides run together": down(T, "BIDSPREAD: 100 130 160", "ASKSPREAD: 110 142 170", "BIDASKSPREAD: 10 12 10"),
     "recovery in short": down(T, S, "Rec rate: 0.4 0.4 0.4"),
@@ -140,7 +142,17 @@ WITHOUT_RATES = {
 }
 WITH_RATES = {
     **{
-        name: down(T, S, f"{name}: 3 3 3") for name in ["Euribor", "ESTR", "€STR", "SONIA", "Treasury", "Discount rate"]
+        name: down(T, S, f"{name}: 3 3 3")
+        for name in [
+            "Euribor",
+            "ESTR",
+            "€STR",
+            "SONIA",
+            "Treasury",
+            "Discount rate",
+            "EUR yield",
+            "Government bond yield",
+        ]
     },
     **{name: down(T, f"{name}: {FACTORS}", S) for name in ["DF", "Discount", "discount_factor", "Zero bond price"]},
     "factors beside a firm's name": down(T, f"Discount factor: {FACTORS}", "Acme: 105 136 165"),
@@ -199,6 +211,13 @@ LONG = "date,firm,tenor,bp\n" + "".join(
         (down(T, "Acme CDS (bp): 205 236 265", "Bolt: 105 136 165"), ["Acme CDS (bp)", "Bolt"]),
         (f",{ACROSS}\nAcme CDS,205,236,265\nBolt,105,136,165", ["Acme CDS", "Bolt"]),
         (down(T, "Mid: 0.5 1.2 2.4", "Par spread (bp): 105 136 165"), ["Mid", "Par spread (bp)"]),
+        (down(T, "Spread: 10 12 11", "Level: 105 136 165"), ["Spread", "Level"]),
+        (down(T, "Spread (bp): 10 12 11", "PX_LAST: 105 136 165"), ["Spread (bp)", "PX_LAST"]),
+        (down("Curve: X X X Y Y Y", "Tenor: 2 4 6 1 3 5", "bp: 1 2 3 105 136 165"), ["X", "Y"]),
+        (
+            down("Date:" + " 2025-03-03" * 3 + " 2025-03-04" * 3, "Tenor: 0.1 0.25 0.5 1 3 5", "bp: 1 2 3 105 136 165"),
+            ["2025-03-03", "2025-03-04"],
+        ),
         (down(T, "Low: 95 124 154", "High: 105 136 165", "Spread (bp): 10 12 11"), ["Low", "High"]),
         (down("Tier: SUB SUB SUB SNR SNR SNR", "Tenor: 2 4 6 1 3 5", "bp: 1 2 3 105 136 165"), ["SUB", "SNR"]),
         (f"Name,{ACROSS}\nBolt,1,2,300\nTime Warner,105,136,165", ["Bolt", "Time Warner"]),
@@ -241,6 +260,7 @@ def test_a_firm_and_a_day_are_asked_for_in_turn():
     sheets = workbook(
         Acme=[["Tenor", "bp"], [1, 1], [3, 2], [5, 3]], Bolt=[["Tenor", "bp"], [1, 105], [3, 136], [5, 165]]
     )
+    assert 'Name a sheet to read "Bolt" instead' in read(sheets).source
     assert read(sheets, curve="Bolt").spreads * 1e4 == pytest.approx(SPREADS)
 
 
@@ -253,6 +273,9 @@ DAYS = "Date: 2025-03-03 2025-03-04 2025-03-05"
         (sample(7).read_bytes(), "history"),
         (sample(8).read_bytes(), "history"),
         (down(DAYS, "Tenor: 5Y 5Y 5Y", S), "history"),
+        (down(DAYS, T, S), "history"),
+        (down(T, S, "Bond yield: 5.1 5.4 5.7"), "yield of the firm's own bonds"),
+        (down(T, "Forward rate (%): 3.1 3.4 3.7"), "No spreads"),
         (down(DAYS, "Maturity: 2030-03-20 2030-03-20 2030-03-20", S), "history"),
         (down(DAYS, "Maturity: 2030-03-03 2030-03-04 2030-03-05", S), "history"),
         (down(DAYS, "Acme 5Y: 1 3 5", "Bolt 5Y: 105 136 165", "Cog 5Y: 7 8 9"), "history"),

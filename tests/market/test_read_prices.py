@@ -109,6 +109,12 @@ def test_the_reading_is_shown():
     assert "mid-quote" in read(FILES["mid-quotes"]).source and "repeat a date" in read(FILES["a date twice"]).source
 
 
+def test_a_sheet_for_each_firm():
+    content = workbook(*([["Date", "Close"], *zip(DAYS, closes, strict=True)] for closes in ([5] * 6, CLOSES)))
+    assert 'Name a sheet to read "Sheet1" instead' in read(content).source
+    assert read(content, column="Sheet1").closes.tolist() == CLOSES
+
+
 EARLY = [datetime.date(2021, 7, day) for day in range(1, 7)]
 
 

@@ -11,20 +11,22 @@ TENOR = vocabulary(
 TIME = vocabulary("years yrs months weeks days year month week time period length jahre monate annees")
 SPREAD = vocabulary("spread spreads sprd cds premium premia pramie prime")
 MID = vocabulary("mid midpoint mitte")
-QUOTE = vocabulary("quote quotes bp bps")
+QUOTE = vocabulary("quote quotes level levels last close bp bps")
 BID, ASK = vocabulary("bid bids geld achat"), vocabulary("ask asks offer offers offered brief vente")
 RATE = vocabulary(
     "zero riskfree free rate rates rf interest yield yields libor ois swap deposit zins zinssatz taux tasso tasa taxa "
-    "sofr euribor estr ester eonia sonia saron tona tonar corra tibor treasury treasuries ust tsy bill bund gilt govt"
+    "sofr euribor estr ester eonia sonia saron tona tonar corra tibor treasury treasuries ust tsy bill bund gilt govt "
+    "government"
 )
 FACTOR = vocabulary("df dfs diskontfaktor abzinsungsfaktor")
 DISCOUNT = vocabulary("discount discounts disc zcb actualisation")
 RISKY = vocabulary("risky defaultable survival corporate")
+CURRENCY = vocabulary("usd eur gbp chf jpy cad aud us uk euro")
 UPFRONT = vocabulary("upfront upfronts puf uf")
 ISSUER = vocabulary("firm company issuer entity obligor emittent tier seniority")  # one curve has only one of these
 FIRM = ISSUER | vocabulary("ticker name symbol counterparty")  # these may be a contract's too
 TODAY = vocabulary("asof as trade valuation")
-NOT_TODAY = TENOR | vocabulary("end next last previous")
+NOT_TODAY = TENOR | vocabulary("end next last previous updated")
 DATE = vocabulary("date dates datum day asof trade valuation")
 SUMMARY = vocabulary("total sum average mean median")
 REMARK = SUMMARY | vocabulary("source recovery rate coupon notional date")
@@ -40,10 +42,9 @@ NEVER = (UPFRONT | DEFAULT_RISK) | vocabulary(
 COUNTER = vocabulary("no nr idx rank obs")
 RARELY = COUNTER | vocabulary(
     "recovery rec loss lgd price index date year quarter factor factors fx exchange rating model fitted implied "
-    "previous prev points default defaults cumulative"
+    "previous prev points default defaults cumulative forward fwd"
 )
 PLAIN = SPREAD | MID | QUOTE | BID | ASK | vocabulary("par conventional quoted market in s") | set(UNITS)
-NOT_RATE = NEVER | RARELY | SPREAD | RISKY | vocabulary("forward fwd")
 KIND = SPREAD | MID | BID | ASK | RATE | FACTOR | DISCOUNT | NEVER | {"recovery"}
 KNOWN = KIND | QUOTE | RARELY
 NOT_TENOR = KNOWN - {"duration", "points"} | {"r", "s"}
@@ -86,15 +87,10 @@ def says_other_curve(label: str) -> bool:
     return says_what(label) and bool(words(label) & OTHER_CURVE)
 
 
-def sides(heading: str) -> set[str]:
-    """The sides of a quote that a heading names. One that names both stands over their width, or their mid."""
-    said = words(heading)
-    both = {"b", "a"} <= said or said & {"ba", "bas"}
-    return {side for side, names in {"bid": BID, "ask": ASK}.items() if both or said & names}
-
-
 def says_width(heading: str) -> bool:
-    return len(sides(heading)) == 2 and not words(heading) & MID
+    """A heading that names both sides of a quote stands over their width, unless it says mid."""
+    said = words(heading)
+    return bool((said & BID and said & ASK) or {"b", "a"} <= said or said & {"ba", "bas"}) and not said & MID
 
 
 def names_tenors(heading: str) -> bool:

@@ -1,13 +1,27 @@
 """Every series of numbers by tenor that a sheet holds, whatever its layout."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
+
+from infocredit._validation import Floats
 from infocredit.market.quote_file import headings
 from infocredit.market.quote_file.headings import is_tenor, names_tenors, split_tenor
-from infocredit.market.quote_file.tenors import along_row, claim, holds_dates, in_columns, unnamed, years_to
-from infocredit.market.reading.cells import folded, is_missing, is_number, quoted, words
+from infocredit.market.quote_file.tenors import (
+    along_row,
+    are_days_of_quotes,
+    claim,
+    holds_dates,
+    in_columns,
+    rough_years,
+    unnamed,
+    years_to,
+)
+from infocredit.market.quotes import MIN_QUOTES
+from infocredit.market.reading.cells import folded, is_missing, is_number, numeral, quoted, words
 from infocredit.market.reading.choices import NothingFound
 from infocredit.market.reading.dates import readings
 from infocredit.market.reading.sheets import Sheet, letters
@@ -27,6 +41,11 @@ class Series:
     remarks: frozenset[str] = frozenset()  # the text in its rows
     fault: str = ""
     skipped: tuple[str, ...] = ()
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Its numbers, near enough to judge by, and NaN for what is none."""
+        return np.array([found.size if found else np.nan for found in map(numeral, self.values.texts)])
 
 
 def find_series(sheet: Sheet, wanted: str | None, day_first: bool | None) -> list[Series]:
@@ -125,22 +144,31 @@ def _is_mistyped(axis: Column, column: Column, k: int, sound: set[int]) -> bool:
 def _curves_below_each_other(
     axis: Column, labels: list[Column], keys: list[Column], sound: set[int]
 ) -> list[list[int]]:
-    """The lines of each curve: they are grouped by firm, by instrument, and by any label that parts equal tenors."""
+    """The lines of each curve: by firm, day and instrument, and by any label that starts the tenors again."""
+    years = np.array(rough_years(axis))
 
     def distinct(*columns: Column) -> int:
         return len({tuple(column.texts[k] for column in columns) for k in sound})
 
-    for column in sorted(labels, key=distinct):
-        recurs = 1 < distinct(column) <= len(sound) / 2
+    def groups(lines: Iterable[int], *columns: Column) -> list[list[int]]:
+        found: dict[tuple[str, ...], list[int]] = {}
+        for k in lines:
+            found.setdefault(tuple(column.texts[k] for column in columns), []).append(k)
+        return list(found.values())
+
+    def are_curves(*columns: Column) -> bool:
+        return all(len(g) >= MIN_QUOTES and all(np.diff(years[g]) > 0) for g in groups(sorted(sound), *columns))
+
+    for column in sorted((label for label in labels if distinct(label) > 1), key=distinct):
+        recurs = distinct(column) <= len(sound) / 2
         parts_tenors = distinct(axis, *keys, column) > distinct(axis, *keys)
-        of_firms = column.named(headings.FIRM if recurs else headings.ISSUER) and distinct(column) > 1
+        restarts = parts_tenors or (are_curves(*keys, column) and not are_curves(*keys))
+        of_firms = column.named(headings.FIRM if recurs else headings.ISSUER)
+        of_days = holds_dates(column) and (parts_tenors or are_days_of_quotes(column, axis))
         of_rates = any(headings.says_what(text) and words(text) & headings.RATE for text in column.sample)
-        if of_firms or (recurs and (parts_tenors or of_rates)) or (parts_tenors and holds_dates(column)):
+        if of_firms or of_days or (recurs and (restarts or of_rates)):
             keys = [*keys, column]
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for k in range(len(axis.texts)):
-        groups.setdefault(tuple(column.texts[k] for column in keys), []).append(k)
-    return list(groups.values())
+    return groups(range(len(axis.texts)), *keys)
 
 
 def _across(sheet: Sheet, wanted: str | None) -> Iterator[Series]:

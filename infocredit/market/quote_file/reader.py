@@ -1,6 +1,5 @@
 """`read_quotes`: choose a curve among the series of a file, put it into years and decimals, and say how."""
 
-import math
 import os
 from dataclasses import dataclass
 from typing import IO, Any
@@ -10,10 +9,11 @@ import numpy as np
 from infocredit._validation import Floats
 from infocredit.market.quote_file import evidence, headings
 from infocredit.market.quote_file.layouts import RANGE, Series, find_series, in_range
-from infocredit.market.quotes import MAX_QUOTES, MAX_RATE, MAX_SPREAD, MAX_TENOR, MIN_QUOTES, Quotes
+from infocredit.market.quote_file.roles import role
+from infocredit.market.quote_file.values import at_tenors, from_factors, in_decimals, in_years
+from infocredit.market.quotes import MAX_QUOTES, MIN_QUOTES, Quotes
 from infocredit.market.reading.cells import (
     PER_ONE,
-    PER_YEAR,
     UNITS,
     folded,
     is_missing,
@@ -21,9 +21,8 @@ from infocredit.market.reading.cells import (
     numeral,
     printable,
     quoted,
-    stated_unit,
 )
-from infocredit.market.reading.choices import ChoiceNeeded, NothingFound, UnknownName, choose
+from infocredit.market.reading.choices import NothingFound, UnknownName, choose
 from infocredit.market.reading.dates import readings
 from infocredit.market.reading.numbers import NumberReader
 from infocredit.market.reading.sheets import Limits, Sheet, read_file, require_options
@@ -87,7 +86,7 @@ def read_quotes(
     if rates is not None and discounts is not None:
         raise ValueError("Name the rates or the discounts, not both.")
     request = _Request(unit, curve, decimal, day_first, tenors, spreads, rates, discounts)
-    return read_file(path, LIMITS, headings.SPREAD | headings.MID | headings.BID, request.read)
+    return read_file(path, LIMITS, headings.SPREAD | headings.MID | headings.BID | headings.QUOTE, request.read)
 
 
 @dataclass(frozen=True)
@@ -112,7 +111,7 @@ class _Request:
         kept, skipped = _lines_with_quotes(curve, several)
 
         numbers = self._number_reader(sheet, found, curve[0], rates)
-        years, about_tenors = _years(numbers, curve[0].tenors.take(kept))
+        years, about_tenors = in_years(numbers, curve[0].tenors.take(kept))
         spreads, about_spreads = self._mid(numbers, [each.values.take(kept) for each in curve])
         zero_rates, about_rates = self._zero_rates(numbers, rates, years)
         account = [
@@ -185,44 +184,22 @@ class _Request:
 
     def _mid(self, numbers: NumberReader, sides: list[Column]) -> tuple[Floats, str]:
         """The spreads of one column, or the mean of the bids and the asks."""
-        values, units = zip(*(_decimals(numbers, side, "spread", self.unit) for side in sides), strict=True)
+        values, units = zip(*(in_decimals(numbers, side, "spread", self.unit) for side in sides), strict=True)
         return np.mean(values, axis=0), f"{'the mid of ' * (len(sides) > 1)}{listed([*map(str, sides)])}, {units[0]}"
 
     def _zero_rates(self, numbers: NumberReader, rates: Series | None, years: list[float]) -> tuple[list[float], str]:
         if rates is None:
             return [0.0], "none found, so 0 is used" if self.rates is None else "left out, so 0 is used"
-        factors = self.discounts is not None or evidence.holds_factors(rates)
+        factors = self.discounts is not None or role(rates) == "factor"
         given = [k for k, text in enumerate(rates.values.texts) if text]
         if len(given) == 1 and not factors:
-            flat, how = _decimals(numbers, rates.values.take(given), "rate", None)
+            flat, how = in_decimals(numbers, rates.values.take(given), "rate", None)
             return flat, f"{rates.values}, one for all tenors, {how}"
-        column = _at_tenors(numbers, rates, years)
+        column = at_tenors(numbers, rates, years)
         if factors:
-            return _from_factors(numbers, column, years), f"from the discount factors in {column}, as −ln(factor)/tenor"
-        values, how = _decimals(numbers, column, "rate", None)
+            return from_factors(numbers, column, years), f"from the discount factors in {column}, as −ln(factor)/tenor"
+        values, how = in_decimals(numbers, column, "rate", None)
         return values, f"{column}, {how}"
-
-
-def _at_tenors(numbers: NumberReader, rates: Series, years: list[float]) -> Column:
-    """The cells of the rates at the spreads' tenors, since they may have a table of their own."""
-    lines = [k for k, text in enumerate(rates.tenors.texts) if (found := numeral(text)) and found.size]
-    their_years, _ = _years(numbers, rates.tenors.take(lines))
-    line_of = {round(year, 6): k for year, k in zip(their_years, lines, strict=True)}
-    if any(round(year, 6) not in line_of for year in years):
-        raise ValueError(
-            f"The tenors in {rates.tenors} differ from those of the spreads. Give a rate at each of theirs, "
-            'or name the rates as "none".'
-        )
-    return rates.values.take([line_of[round(year, 6)] for year in years])
-
-
-def _from_factors(numbers: NumberReader, column: Column, years: list[float]) -> list[float]:
-    written = numbers.read(column, "discount factor", ["%"], large=False)
-    factors = [number / (100 if unit or number > 2 else 1) for number, unit in written]
-    for k, (factor, year) in enumerate(zip(factors, years, strict=True)):
-        if factor <= 0 or abs(math.log(factor)) > MAX_RATE * year:
-            raise column.refusal("discount factor", k, f"That implies no rate within ±{MAX_RATE:.0%}.")
-    return [-math.log(factor) / year for factor, year in zip(factors, years, strict=True)]
 
 
 def _not_used(found: list[Series], used: list[Series | None]) -> str:
@@ -261,59 +238,3 @@ def _lines_with_quotes(curve: evidence.Curve, several: bool) -> tuple[list[int],
     if len(kept) < MIN_QUOTES:
         raise ValueError(f"Too few quotes: the file has {len(kept)}, and at least {MIN_QUOTES} are needed. {skipped}")
     return kept, skipped
-
-
-def _years(numbers: NumberReader, column: Column) -> tuple[list[float], str]:
-    default = stated_unit(column.heading, PER_YEAR) or "years"
-    written = numbers.read(column, "tenor", PER_YEAR, large=default == "days")
-    years = [number / PER_YEAR[unit or default] for number, unit in written]
-    seen: dict[float, int] = {}
-    for k, year in enumerate(years):
-        if not 0 < year <= MAX_TENOR:
-            raise column.refusal("tenor", k, f"It must be above 0 and at most {MAX_TENOR:g} years.")
-        if (earlier := seen.setdefault(round(year, 6), k)) != k:
-            raise column.refusal("tenor", k, f"That is a duplicate of the one in {column.cell(earlier)}.")
-    return years, f"{column}, in " + " and ".join(dict.fromkeys(unit or default for _, unit in written))
-
-
-def _decimals(numbers: NumberReader, column: Column, what: str, asked: str | None) -> tuple[list[float], str]:
-    """Spreads or rates as decimals, and a phrase that says which unit they were taken in, and why."""
-    likely = asked or stated_unit(column.heading, PER_ONE) or ("bp" if what == "spread" else "%")
-    written = numbers.read(column, what, PER_ONE, large=likely == "bp")
-    default, why = _unit(column, written, what, asked)
-    values = [number / PER_ONE[unit or default] for number, unit in written]
-    limit, shown = (MAX_SPREAD, f"{MAX_SPREAD * 1e4:,.0f} bp") if what == "spread" else (MAX_RATE, f"{MAX_RATE:.0%}")
-    for k, value in enumerate(values):
-        if value < 0 and what == "spread":
-            raise column.refusal(what, k, "A spread cannot be negative.")
-        if abs(value) > limit:
-            raise column.refusal(what, k, f"Taken in {written[k][1] or default}, it is over the limit of {shown}.")
-    units = " and ".join(dict.fromkeys(unit or default for _, unit in written)).replace("decimal", "decimals")
-    return values, f"in {units}, {why}"
-
-
-def _unit(column: Column, written: list[tuple[float, str | None]], what: str, asked: str | None) -> tuple[str, str]:
-    """The unit of the bare numbers, and the reason: the file's word, then the user's, then their size."""
-    in_heading = stated_unit(column.heading, PER_ONE)
-    in_cells = list(dict.fromkeys(unit for _, unit in written if unit))
-    bare = [k for k, (_, unit) in enumerate(written) if not unit]
-    in_file = in_cells if not bare else [in_heading] if in_heading else []
-    if asked and in_file and asked not in in_file:
-        raise ValueError(f"unit is {quoted(asked)}, but the file gives the {what}s in {in_file[0]}. Leave unit out.")
-    if in_file:
-        return in_file[0], "as the heading says" if bare else "as the cells say"
-    if asked:
-        return asked, "as asked"
-    if in_cells == ["bp"] and all(number >= 1 for number, _ in written):
-        return "bp", "as some cells say"
-    if in_cells:  # beside 0.63%, a bare 0.0073 is as likely a decimal that lost its format
-        raise column.refusal(what, bare[0], f"It has no unit, though other {what}s have one. Give it one too.")
-    largest = max(abs(number) for number, _ in written)
-    if largest < 0.1:
-        return "decimal", "since all are under 0.1"
-    if what == "rate":
-        return "%", "since some are 0.1 or more"
-    if largest >= 100:
-        return "bp", "since some are 100 or more"
-    reason = f"The spreads in {column} have no unit, and their size (up to {largest:g}) does not settle it."
-    raise ChoiceNeeded(reason, "unit", list(PER_ONE))

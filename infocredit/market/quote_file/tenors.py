@@ -47,6 +47,14 @@ def holds_dates(column: Column) -> bool:
     return column.mostly(lambda text: readings(text, serial))
 
 
+def are_days_of_quotes(dates: Column, tenors: Column) -> bool:
+    """Whether the dates lie far closer together than the tenors do, and so are not when the contracts end."""
+    ends = [day.year for text in dates.sample for order, day in readings(text, True).items() if order != "ymd"]
+    years = [year for year in rough_years(tenors) if year >= 0]
+    is_narrow = years and max(ends, default=0) - min(ends, default=0) < (max(years) - min(years) - 1) / 2
+    return bool(is_narrow) and not dates.named(headings.NOT_TODAY)
+
+
 def in_columns(table: Table, wanted: str | None) -> list[Column]:
     """The best column of tenors, and those of any tables that stand beside it."""
     if wanted is not None:

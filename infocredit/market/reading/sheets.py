@@ -78,18 +78,20 @@ def read_file(
         raise ValueError(f"This is an old .xls workbook, or one with a password. {_SAVE_AS}")
     sheets = _workbook(content, limits) if content.startswith(b"PK\x03\x04") else [_text_sheet(content, limits)]
     failures = [sheet.refusal for sheet in sheets if sheet.refusal]
-    likely = [any(words(text) & telltale for row in sheet.rows[:TITLE_ROWS] for text in row) for sheet in sheets]
-    for is_likely, sheet in sorted(zip(likely, sheets, strict=True), key=lambda pair: not pair[0]):
+    likely = [each.name for each in sheets if any(words(t) & telltale for row in each.rows[:TITLE_ROWS] for t in row)]
+    for sheet in sorted(sheets, key=lambda each: each.name not in likely):
         try:
             if sheet.rows:
                 among = f", which has {len(sheets)} sheets" * (len(sheets) > 1)
+                if rivals := [quoted(other) for other in likely if other != sheet.name]:
+                    among += f". Name a sheet to read {listed(rivals, 'or')} instead"
                 return read(sheet._replace(description=sheet.description + among), printable(name, 120))
         except ValueError as error:
             if len(error.args) == 1:
                 where = f"In sheet {quoted(sheet.name)}: " * (len(sheets) > 1)
                 unsaved = sheet.unsaved_formulas() * ("formula" not in str(error))
                 error.args = (f"{where}{error} {unsaved}".strip(),)
-            if is_likely and not isinstance(error, NothingFound):
+            if sheet.name in likely and not isinstance(error, NothingFound):
                 raise  # this is the table: passing on to another sheet would hide the mistake
             failures.append(error)
     raise min(failures, key=lambda error: type(error) is NothingFound, default=ValueError("The file is empty."))

@@ -1,0 +1,88 @@
+"""The chosen cells to years and decimals, with a phrase that says which unit they were taken in."""
+
+import math
+
+from infocredit.market.quote_file.layouts import Series
+from infocredit.market.quotes import MAX_RATE, MAX_SPREAD, MAX_TENOR
+from infocredit.market.reading.cells import PER_ONE, PER_YEAR, numeral, quoted, stated_unit
+from infocredit.market.reading.choices import ChoiceNeeded
+from infocredit.market.reading.numbers import NumberReader
+from infocredit.market.reading.tables import Column
+
+
+def in_years(numbers: NumberReader, column: Column) -> tuple[list[float], str]:
+    default = stated_unit(column.heading, PER_YEAR) or "years"
+    written = numbers.read(column, "tenor", PER_YEAR, large=default == "days")
+    years = [number / PER_YEAR[unit or default] for number, unit in written]
+    seen: dict[float, int] = {}
+    for k, year in enumerate(years):
+        if not 0 < year <= MAX_TENOR:
+            raise column.refusal("tenor", k, f"It must be above 0 and at most {MAX_TENOR:g} years.")
+        if (earlier := seen.setdefault(round(year, 6), k)) != k:
+            raise column.refusal("tenor", k, f"That is a duplicate of the one in {column.cell(earlier)}.")
+    return years, f"{column}, in " + " and ".join(dict.fromkeys(unit or default for _, unit in written))
+
+
+def in_decimals(numbers: NumberReader, column: Column, what: str, asked: str | None) -> tuple[list[float], str]:
+    """Spreads or rates as decimals, and a phrase that says which unit they were taken in, and why."""
+    likely = asked or stated_unit(column.heading, PER_ONE) or ("bp" if what == "spread" else "%")
+    written = numbers.read(column, what, PER_ONE, large=likely == "bp")
+    default, why = _unit(column, written, what, asked)
+    values = [number / PER_ONE[unit or default] for number, unit in written]
+    limit, shown = (MAX_SPREAD, f"{MAX_SPREAD * 1e4:,.0f} bp") if what == "spread" else (MAX_RATE, f"{MAX_RATE:.0%}")
+    for k, value in enumerate(values):
+        if value < 0 and what == "spread":
+            raise column.refusal(what, k, "A spread cannot be negative.")
+        if abs(value) > limit:
+            raise column.refusal(what, k, f"Taken in {written[k][1] or default}, it is over the limit of {shown}.")
+    units = " and ".join(dict.fromkeys(unit or default for _, unit in written)).replace("decimal", "decimals")
+    return values, f"in {units}, {why}"
+
+
+def _unit(column: Column, written: list[tuple[float, str | None]], what: str, asked: str | None) -> tuple[str, str]:
+    """The unit of the bare numbers, and the reason: the file's word, then the user's, then their size."""
+    in_heading = stated_unit(column.heading, PER_ONE)
+    in_cells = list(dict.fromkeys(unit for _, unit in written if unit))
+    bare = [k for k, (_, unit) in enumerate(written) if not unit]
+    in_file = in_cells if not bare else [in_heading] if in_heading else []
+    if asked and in_file and asked not in in_file:
+        raise ValueError(f"unit is {quoted(asked)}, but the file gives the {what}s in {in_file[0]}. Leave unit out.")
+    if in_file:
+        return in_file[0], "as the heading says" if bare else "as the cells say"
+    if asked:
+        return asked, "as asked"
+    if in_cells == ["bp"] and all(number >= 1 for number, _ in written):
+        return "bp", "as some cells say"
+    if in_cells:  # beside 0.63%, a bare 0.0073 is as likely a decimal that lost its format
+        raise column.refusal(what, bare[0], f"It has no unit, though other {what}s have one. Give it one too.")
+    largest = max(abs(number) for number, _ in written)
+    if largest < 0.1:
+        return "decimal", "since all are under 0.1"
+    if what == "rate":
+        return "%", "since some are 0.1 or more"
+    if largest >= 100:
+        return "bp", "since some are 100 or more"
+    reason = f"The spreads in {column} have no unit, and their size (up to {largest:g}) does not settle it."
+    raise ChoiceNeeded(reason, "unit", list(PER_ONE))
+
+
+def at_tenors(numbers: NumberReader, rates: Series, years: list[float]) -> Column:
+    """The cells of the rates at the spreads' tenors, since they may have a table of their own."""
+    lines = [k for k, text in enumerate(rates.tenors.texts) if (found := numeral(text)) and found.size]
+    their_years, _ = in_years(numbers, rates.tenors.take(lines))
+    line_of = {round(year, 6): k for year, k in zip(their_years, lines, strict=True)}
+    if any(round(year, 6) not in line_of for year in years):
+        raise ValueError(
+            f"The tenors in {rates.tenors} differ from those of the spreads. Give a rate at each of theirs, "
+            'or name the rates as "none".'
+        )
+    return rates.values.take([line_of[round(year, 6)] for year in years])
+
+
+def from_factors(numbers: NumberReader, column: Column, years: list[float]) -> list[float]:
+    written = numbers.read(column, "discount factor", ["%"], large=False)
+    factors = [number / (100 if unit or number > 2 else 1) for number, unit in written]
+    for k, (factor, year) in enumerate(zip(factors, years, strict=True)):
+        if factor <= 0 or abs(math.log(factor)) > MAX_RATE * year:
+            raise column.refusal("discount factor", k, f"That implies no rate within ±{MAX_RATE:.0%}.")
+    return [-math.log(factor) / year for factor, year in zip(factors, years, strict=True)]
