@@ -18,8 +18,9 @@ from infocredit._validation import Floats
 from infocredit.forecasts.filtering import Mixture
 from infocredit.forecasts.floor import FARTHEST_GAP, Floor
 from infocredit.numerics.dates import latest_index
+from infocredit.numerics.islands import ISLANDS, effective_size, resampled
 from infocredit.numerics.progress import with_progress
-from infocredit.redrawing.particles import ISLANDS, Candidates, Particles, Told, effective_size, resampled, told_by
+from infocredit.redrawing.particles import Candidates, Particles, Told, told_by
 from infocredit.redrawing.pasts import Motion
 from infocredit.scenario import Scenario
 from infocredit.signals import MAX_REMEMBERED, Signal

@@ -1,7 +1,7 @@
 """Histories that get the same labels from a `Signal` as the real one: a particle filter on its dates.
 
-The particles form independent islands, whose spread gives the standard error. Within an island they are sorted by
-level, and draw from a lattice that is more even than random numbers. Arrays have a row for each island.
+Within an island the particles are sorted by level, and draw from a lattice that is more even than random numbers.
+Arrays have a row for each island.
 """
 
 import hashlib
@@ -15,12 +15,12 @@ from scipy.special import ndtri
 
 from infocredit import brownian
 from infocredit._validation import Flags, Floats, Indices
+from infocredit.numerics.islands import ISLANDS, effective_size, resampled
 from infocredit.numerics.overflow import capped_exp
 from infocredit.redrawing.pasts import Motion
 from infocredit.scenario import Scenario
 from infocredit.signals import MAX_REMEMBERED, Signal
 
-ISLANDS = 16
 _STRIDES = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1, math.sqrt(3) - 1
 _PROBES = 1_024
 _MOST_ROUNDS = 10
@@ -212,16 +212,3 @@ class Particles:
         slope = float(weights @ ((start - mean_start) * (end - mean_end))) / variance if variance > 1e-20 else 0.0
         spread = math.sqrt(weights @ (end - mean_end - slope * (start - mean_start)) ** 2)
         return Proposal(mean_end - slope * mean_start, slope, max(1.4 * spread, 1e-9 * natural.deviation))
-
-
-def effective_size(weights: Floats) -> float:
-    """How many equal weights would be as accurate."""
-    shares = weights / max(weights.max(), 1e-300)
-    return float(shares.sum() ** 2 / max(np.square(shares).sum(), 1.0))
-
-
-def resampled(weights: Floats, size: int, shifts: Floats) -> Indices:
-    """Systematic resampling: the flat positions of `size` draws from each row, in their order."""
-    totals = np.cumsum(weights, axis=1)
-    reached = np.ceil(totals / totals[:, -1:] * size - shifts).astype(np.intp)
-    return np.repeat(np.arange(weights.size), np.diff(reached, axis=1, prepend=0).ravel()).reshape(-1, size)

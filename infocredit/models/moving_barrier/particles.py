@@ -1,8 +1,8 @@
 """Histories of the gap with jumps, as weighted particles.
 
 A particle moves from one kink of its barrier to the next. It is drawn above zero, and weighted by the chance of that
-and by its bridge probability, so none is ever lost. The particles form independent islands, whose spread gives the
-standard error. Within an island they are sorted by gap, and draw from a lattice that is more even than random numbers.
+and by its bridge probability, so none is ever lost. Within an island the particles are sorted by gap, and draw from a
+lattice that is more even than random numbers.
 """
 
 import math
@@ -18,9 +18,9 @@ from infocredit._validation import Floats, Indices
 from infocredit.laws import quantile
 from infocredit.models.moving_barrier.gap import LARGEST, Gap
 from infocredit.models.moving_barrier.jumps import Jumps
+from infocredit.numerics.islands import ISLANDS, resampled
 from infocredit.numerics.quadrature import log_sum
 
-ISLANDS = 16
 _PRIMES = [n for n in range(2, 320) if all(n % divisor for divisor in range(2, n))]
 _STRIDES = np.sqrt(_PRIMES) % 1
 _LOWEST_LOG = -1e200
@@ -59,10 +59,9 @@ class Cloud:
         order = np.argsort(self.gaps.reshape(ISLANDS, size), axis=1) + size * np.arange(ISLANDS)[:, None]
         logs = self.log_weights[order]
         largest = logs.max(axis=1, keepdims=True)
-        totals = np.cumsum(np.exp(logs - largest), axis=1)
-        reached = np.ceil(totals / totals[:, -1:] * size - draws.shifts()[:, None]).astype(int)
-        chosen = np.repeat(order.ravel(), np.diff(reached, axis=1, prepend=0).ravel())
-        masses = largest[:, 0] - largest.max() + np.log(totals[:, -1])
+        weights = np.exp(logs - largest)
+        chosen = order.ravel()[resampled(weights, size, draws.shifts()[:, None]).ravel()]
+        masses = largest[:, 0] - largest.max() + np.log(weights.sum(axis=1))
         log_weights = np.repeat(masses - log_sum(masses) - math.log(size), size)
         return Cloud(self.date, self.gaps[chosen], log_weights, self.ramp_ends[chosen], self.ramp_slopes[chosen])
 

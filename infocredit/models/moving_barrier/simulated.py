@@ -15,7 +15,8 @@ from infocredit.models.moving_barrier import flux
 from infocredit.models.moving_barrier.forecasts import as_hidden
 from infocredit.models.moving_barrier.gap import Gap
 from infocredit.models.moving_barrier.jumps import Jumps
-from infocredit.models.moving_barrier.particles import ISLANDS, Cloud, Draws, Legs, walk
+from infocredit.models.moving_barrier.particles import Cloud, Draws, Legs, walk
+from infocredit.numerics.islands import ISLANDS
 from infocredit.numerics.overflow import capped_exp
 from infocredit.numerics.progress import with_progress
 from infocredit.numerics.quadrature import log_sum
