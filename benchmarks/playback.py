@@ -12,7 +12,8 @@ MOVES = 3
 
 def with_yardstick(widget: Any, name: str) -> ipw.VBox:
     """Record the marks at each of the control's next steps up, and offer them for playback."""
-    slider, start, frames = widget.controls[name], widget.controls[name].value, []
+    slider, frames = widget.controls[name], []
+    start = min(slider.value, slider.max - MOVES * slider.step)
     for step in range(MOVES + 1):
         slider.value = start + step * slider.step
         marks = [mark for figure in widget.figures.values() for mark in figure.marks]

@@ -204,3 +204,12 @@ def test_its_help_names_every_panel_setting_and_preset(widget):
     text = type(widget).__doc__
     names = [*widget.plots, *(name for name in widget.controls if name in [s.name for s in widget.settings])]
     assert [name for name in [*names, *widget.presets] if name not in text] == []
+
+
+@pytest.mark.parametrize("name", ["CInvestorWidget", "DInvestorWidget", "CompareWidget", "WorldsWidget"])
+@pytest.mark.parametrize("reveal", [False, True])
+def test_the_dots_show_the_beliefs_between_a_timelines_dates(name, reveal):
+    with build(name, t=0.993, reveal=reveal, view="survival") as widget:
+        (dots,) = (mark for mark in widget.figures["survival"].marks if mark.labels == ["dots"])
+        exact = [widget.belief(watcher).survival(widget["maturity"]) for watcher in widget.watchers()]
+        np.testing.assert_allclose([dots.x, sorted(dots.y)], [[0.993] * len(exact), sorted(exact)], atol=1e-4)

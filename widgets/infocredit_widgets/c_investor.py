@@ -211,7 +211,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         code = "scenario.running_minimum(model.resets)"
         lows = Line("Running minimum", self.scenario().times, self._lows(), LEARNED.but(width=2.4), code=code, dot=True)
         layers = [self._reset_rules(legend=True), lows, *self.sight_layers(INVESTOR)]
-        return self.time_plot("What the C-investor sees", self.value_axis, layers)
+        return self.time_plot(self.sight_title(Watcher(INVESTOR)), self.value_axis, layers)
 
     @computed
     def _prior(self, period: int) -> Line:
@@ -354,7 +354,7 @@ class CInvestorWidget(ThresholdControls, TimelineWidget):
         belief, maturity = self.belief(self.watchers()[0]), self["maturity"]
         sentence = super().describe()
         if self.shows_panel("survival") and (others := self.shown_watchers()[1:]):
-            odds = (f"{percent(self.belief(other).survival(maturity))} ({other.name})" for other in others)
+            odds = (f"{percent(self.at_cursor(other, 'survival'))} ({other.name})" for other in others)
             return f"{sentence[:-1]}, against {' and '.join(odds)}."
         if self["view"] == "bond":
             sentence = f"{sentence[:-1]}, and the bond's price at {belief.bond_price(maturity, self['rate']):.3f}."

@@ -224,7 +224,7 @@ class CompareWidget(FiveObservers, TimelineWidget):
         return layers
 
     def path_plot(self) -> Plot:
-        title = "The firm's value" if self["see_as"] == "all" else f"What {self.observer(self['see_as']).subject} sees"
+        title = "The firm's value" if self["see_as"] == "all" else self.sight_title(self.observer(self["see_as"]))
         if self["path"] == "simulated":
             return self.time_plot(title, self.value_axis, self._path_layers())
         note = "Hold the mouse button down and sweep across the plot." if self["path"] == "draw" else ""

@@ -374,6 +374,6 @@ class IndustryWidget(TimelineWidget):
             day = int(np.searchsorted(timeline.times, latest[0]))
             before, after = getattr(timeline, view)[[day - 1, day]]
             jumped = self["observer"] == "c" and self["theta"] > INDEPENDENT[self["copula"]]
-            change = f"went from {words(before)} to {words(after)}" if jumped else "did not jump"
-            sentence += f" When {latest[1]} defaulted, it {change}."
+            change = f"jumped from {words(before)} to {words(after)}" if jumped else "did not jump"
+            sentence += f" When {latest[1]} defaulted, at {years(latest[0])}, that forecast {change}."
         return sentence

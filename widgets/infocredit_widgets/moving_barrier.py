@@ -302,7 +302,7 @@ class MovingBarrierWidget(TimelineWidget):
         layers.append(Line("Reported path", dates, values, style.but(dash="solid", width=0.8), legend=False))
         if _simulated(self) or dates.size == 1:
             layers.append(Points("Reports", dates, values, style, size=45 if dates.size < 40 else 14))
-            return self.time_plot("What the D-investor sees", self.value_axis, layers)
+            return self.time_plot(self.sight_title(Watcher(self.watchers()[0].observer)), self.value_axis, layers)
         layers += [
             Points("Start", 0.0, values[0], style, size=30, legend=False),
             Points(

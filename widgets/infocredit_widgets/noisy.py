@@ -140,7 +140,7 @@ class NoisyWidget(TimelineWidget):
             Points("Start", 0.0, self.model.value, PATH, size=30, legend=False),
             Points("Reports (drag them)", dates, figures, style, size=size, on_drag=self._dragged),
         ]
-        return self.time_plot("What the reader sees", self.value_axis, layers)
+        return self.time_plot(self.sight_title(Watcher(self.watchers()[0].observer)), self.value_axis, layers)
 
     def _value_axis(self) -> Axis:
         """One axis for all dates, so that the density is seen to move."""

@@ -120,7 +120,7 @@ class WorldsWidget(AnyFirm, TimelineWidget):
 
     @computed
     def _exact(self, key: str) -> float:
-        return float(self.belief(self.observer(key)).survival(self["maturity"]))
+        return self.at_cursor(self.observer(key), "survival")
 
     @computed
     def _picture(self, key: str) -> Picture:

@@ -54,6 +54,9 @@ def _cut_line(line: Line, today: float) -> Line:
         return replace(line, y=np.where(line.x <= today + TOLERANCE, line.y, np.nan))
     if (on_draw := line.on_draw) is None:
         x, y = _cut_curves(line.x, [line.y], today, line.step)
+        if line.at_cursor is not None:
+            before = x < today - TOLERANCE
+            x, y = np.append(x[before], today), np.append(y[before], line.at_cursor)
         return replace(line, x=x, y=y)
     past = line.x <= today + TOLERANCE
     return replace(line, x=line.x[past], y=line.y[past], on_draw=lambda y: on_draw(_with(line.y, past, y)))

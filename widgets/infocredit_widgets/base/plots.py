@@ -85,13 +85,15 @@ class Series(Layer):
 class Line(Series):
     """A curve. A ``step`` holds each value until the next, and a ``dot`` rides on the curve at the cursor.
 
-    With ``on_draw(y)`` the student may redraw it by hand.
+    ``at_cursor`` is its exact height there, if its dates may pass the cursor by. With ``on_draw(y)`` the student may
+    redraw it by hand.
     """
 
     _: KW_ONLY
     step: bool = False
     fill: bool = False
     dot: bool = False
+    at_cursor: float | None = None
     on_draw: Callable[[Array], None] | None = None
 
 

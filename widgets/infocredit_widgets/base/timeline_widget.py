@@ -19,6 +19,7 @@ from .words import basis_points, percent, years
 
 LARGEST_SEED = 999_999
 PLAY_STEPS = 80
+MOST_KEPT = 20  # timelines, and their values at the cursor
 MOST_DRAWS = 200  # in search of a firm that is alive
 VIEWS = {
     "survival": "Survival along time",
@@ -54,7 +55,7 @@ class TimelineWidget(ModelWidget):
 
     def __init__(self, model: Any = None, **options: Any) -> None:
         """Open the widget on ``model``, or on its default. The class's help lists the ``options``."""
-        self._timelines: dict[str, tuple[tuple[Any, ...], Any]] = {}
+        self._kept: dict[tuple[str, str], tuple[tuple[Any, ...], Any]] = {}
         super().__init__(model, **options)
 
     def watchers(self) -> Sequence[Watcher]:
@@ -102,15 +103,22 @@ class TimelineWidget(ModelWidget):
     def timeline(self, watcher: Watcher) -> Any:
         """The watcher's timeline, computed again only when something that it depends on has changed."""
         model, maturity, count = watcher.model or self.model, self["maturity"], self.date_count(watcher)
-        inputs = (model, watcher.observer, self.scenario(), maturity, self.window(), count)
-        before, timeline = self._timelines.pop(watcher.name, ((), None))
-        if not (before and all(map(same, before, inputs))):
+
+        def compute() -> Any:
             times = None if count is None else np.linspace(0, maturity, count)
-            timeline = model.timeline(watcher.observer, self.scenario(), maturity, times=times, window=self.window())
-        self._timelines[watcher.name] = inputs, timeline
-        if len(self._timelines) > 8:
-            del self._timelines[next(iter(self._timelines))]
-        return timeline
+            return model.timeline(watcher.observer, self.scenario(), maturity, times=times, window=self.window())
+
+        return self._keep(watcher, "timeline", (self.window(), count), compute)
+
+    def _keep(self, watcher: Watcher, what: str, inputs: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
+        inputs = (watcher.model or self.model, watcher.observer, self.scenario(), self["maturity"], *inputs)
+        before, result = self._kept.pop((watcher.name, what), ((), None))
+        if not (before and all(map(same, before, inputs))):
+            result = compute()
+        self._kept[watcher.name, what] = inputs, result
+        if len(self._kept) > MOST_KEPT:
+            del self._kept[next(iter(self._kept))]
+        return result
 
     def belief(self, watcher: Watcher, t: float | None = None) -> Any:
         """The watcher's belief at the cursor, or at ``t``."""
@@ -122,8 +130,11 @@ class TimelineWidget(ModelWidget):
             timeline = self.timeline(watcher)
             if (today := np.abs(timeline.times - self["t"]) < 1e-12).any():
                 return float(getattr(timeline, quantity)[today][0])
-        belief = self.belief(watcher)
-        return float(belief.intensity if quantity == "intensity" else belief.survival(self["maturity"]))
+        if quantity == "intensity":
+            return float(self.belief(watcher).intensity)
+        return self._keep(
+            watcher, quantity, (self["t"],), lambda: float(self.belief(watcher).survival(self["maturity"]))
+        )
 
     def value_range(self) -> tuple[float, float]:
         """The path's lowest and highest values, for an axis. While the future is hidden they are those so far."""
@@ -161,9 +172,15 @@ class TimelineWidget(ModelWidget):
         """What an observer sees of the value and the barrier, over the rest if the reveal switch is on."""
         return sight_layers(observer, self.model, self.scenario(), self["reveal"])
 
+    def sight_title(self, watcher: Watcher) -> str:
+        """The path panel's title, which says so if it shows more than the watcher sees."""
+        return f"What {watcher.subject} sees" + ", and the truth" * (
+            self["reveal"] and not watcher.observer.sees_barrier
+        )
+
     def path_plot(self) -> Plot:
         watcher = self.watchers()[0]
-        return self.time_plot(f"What {watcher.subject} sees", self.value_axis, self.sight_layers(watcher.observer))
+        return self.time_plot(self.sight_title(watcher), self.value_axis, self.sight_layers(watcher.observer))
 
     def survival_plot(self, watchers: Sequence[Watcher] | None = None) -> Plot:
         """Survival or spread, along time or by maturity, as the view control says."""
@@ -171,15 +188,17 @@ class TimelineWidget(ModelWidget):
         quantity, _, by_maturity = self["view"].partition("-")
         y = Axis("Survival", "%", 0.0, 1.0) if quantity == "survival" else Axis("Spread", "bp", 0.0, spiky=True)
         if not by_maturity:
-            line = self._spread_line if quantity == "spread" else lambda w: self.timeline_line(w, "survival", dot=True)
+            line = self._spread_line if quantity == "spread" else self._survival_line
             return self.time_plot(f"{y.label} to {years(self['maturity'])}", y, [line(w) for w in watchers])
 
         t = self["t"] if quantity == "survival" else self.last_date_alive()
         longest, points = self.longest_tenor(), self.tenor_count() + 1
-        tenors = np.linspace(0, longest, points)[1:]
+        tenors, tenors_code = np.linspace(0, longest, points)[1:], f"np.linspace(0, {longest!r}, {points})[1:]"
+        if quantity == "spread":  # which may climb from zero within the first step
+            shortest = [float(f"{share * tenors[0]:.2g}") for share in (0.02, 0.25)]
+            tenors, tenors_code = np.append(shortest, tenors), f"np.append({shortest}, {tenors_code})"
         extra = {"recovery": self.recovery()} if quantity == "spread" else {}
-        arguments = f"{t!r} + np.linspace(0, {longest!r}, {points})[1:]"
-        arguments += "".join(f", {k}={v!r}" for k, v in extra.items())
+        arguments = f"{t!r} + {tenors_code}" + "".join(f", {k}={v!r}" for k, v in extra.items())
         lines = [
             Line(
                 watcher.name,
@@ -194,6 +213,10 @@ class TimelineWidget(ModelWidget):
         return Plot(
             f"{y.label} as seen at {years(t)}", Axis("Time to maturity", "years", 0.0, longest), y, lines, note=note
         )
+
+    def _survival_line(self, watcher: Watcher) -> Line:
+        exact = None if self.date_count(watcher) is None else self.at_cursor(watcher, "survival")
+        return self.timeline_line(watcher, "survival", dot=True, at_cursor=exact)
 
     def _spread_line(self, watcher: Watcher) -> Line:
         if not (recovery := self.recovery()):
@@ -236,13 +259,12 @@ class TimelineWidget(ModelWidget):
         t, maturity, watcher = self["t"], self["maturity"], (self.shown_watchers() or self.watchers())[0]
         if self.default_time() <= t:
             return f"The firm defaulted at {years(self.default_time())}, and every observer saw it happen."
-        belief = self.belief(watcher)
         sentence = f"At {years(t)} {watcher.subject} puts survival to {years(maturity)} at "
-        sentence += percent(belief.survival(maturity))
+        sentence += percent(self.at_cursor(watcher, "survival"))
         if t < maturity and self["view"].startswith("spread") and self.shows_panel("survival"):
-            sentence += f", a spread of {basis_points(belief.spread(maturity, self.recovery()))}"
+            sentence += f", a spread of {basis_points(self.belief(watcher).spread(maturity, self.recovery()))}"
         if self.shows_panel("intensity") and self.has_intensity(watcher):
-            sentence += f", and the intensity at {percent(belief.intensity)} a year"
+            sentence += f", and the intensity at {percent(self.at_cursor(watcher, 'intensity'))} a year"
         return sentence + "."
 
     def setup_code(self) -> list[str]:

@@ -81,6 +81,10 @@ def _posts(places: Array) -> dict[str, Array]:
     return {"x": places.repeat(2), "y": np.array(([_BELOW, _ABOVE, _ABOVE, _BELOW] * places.size)[: 2 * places.size])}
 
 
+def _height(line: Line, cursor: float) -> float:
+    return float(np.interp(cursor, line.x, line.y)) if line.at_cursor is None else line.at_cursor
+
+
 def mark_class(layer: Layer) -> type[bq.Mark]:
     return bq.Scatter if isinstance(layer, Points | Dots) else bq.HeatMap if isinstance(layer, Heat) else bq.Lines
 
@@ -118,7 +122,7 @@ def mark_traits(layer: Layer) -> dict[str, Any]:
             lines = [line for line in layer.lines if line.x.size and line.x[0] <= layer.x <= line.x[-1] + layer.reach]
             return {
                 "x": np.array([min(layer.x, line.x[-1]) for line in lines], dtype=float),
-                "y": np.array([np.interp(layer.x, line.x, line.y) for line in lines]),
+                "y": np.array([_height(line, layer.x) for line in lines]),
                 "colors": [css_color(line.style) for line in lines or layer.lines],
                 "stroke": "var(--ic-paper)",
                 "opacities": np.array([line.style.opacity for line in lines or layer.lines]),
