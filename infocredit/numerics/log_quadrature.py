@@ -28,7 +28,7 @@ _MOST_HALVED = 200  # in one integral and one round; more than that means noise
 
 
 class Integrals(NamedTuple):
-    """The `logs` of the integrals, and the points at which their panels were `halved`."""
+    """The `logs` of the integrals, and the points at which their panels were `halved`, or cut finer."""
 
     logs: Floats
     halved: Floats
@@ -68,9 +68,11 @@ def log_integrals(
         keep = (np.bincount(row, rough) > 0)[row] & ~rough
         parents = np.flatnonzero(rough)
         parents = parents[np.argsort(row[parents], kind="stable")]
-        halved.append((left[parents] + right[parents]) / 2)
-        corners = np.column_stack([left[parents], halved[-1], right[parents]])
-        halves = row[parents].repeat(2), corners[:, :2].ravel(), corners[:, 1:].ravel()
+        # What two halvings leave is a thin layer in a few panels, and then a round costs more than its nodes.
+        parts = 2 if _MOST_ROUNDS - rounds_left < 2 else 16
+        corners = np.linspace(left[parents], right[parents], parts + 1, axis=1)
+        halved.append(corners[:, 1:-1].ravel())
+        halves = row[parents].repeat(parts), corners[:, :-1].ravel(), corners[:, 1:].ravel()
         row, left, right, sums, errors = (
             np.concatenate([old[keep], new])
             for old, new in zip(
