@@ -1,9 +1,11 @@
 """The observers of a hidden barrier who cost the most, against those who cost the least."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 
 import numpy as np
+from infocredit_widgets import CompareWidget
 from scipy import stats
 
 import infocredit as ic
@@ -44,24 +46,13 @@ def swap_row() -> Row:
 
 
 def six_thresholds_row(copula: Copula | None) -> Row:
-    scenario, dates = survivor(new_firm(5, 0.5, copula), 3), np.linspace(0, 3, 181)
+    def open_widget() -> None:
+        with closing(CompareWidget(model=new_firm(5, 0.5, copula))) as widget:
+            assert widget.error == ""
 
-    def timelines() -> None:
-        firm = new_firm(5, 0.5, copula)
-        for observer in ic.Manager(), ic.CInvestor(), ic.DInvestor(every=0.5), ic.Delayed(0.75):
-            timeline = firm.timeline(observer, scenario, 3, dates)
-            for name in "survival", "intensity" if firm.has_intensity(observer) else "default_rate":
-                getattr(timeline, name)
-
-    (seconds,) = median_times(timelines, rounds=3)
-    return Row(
-        f"every observer's timeline, six thresholds, {copula or 'independent'}",
-        duration(seconds),
-        "",
-        "",
-        "< 2 s",
-        seconds < 2,
-    )
+    (seconds,) = median_times(open_widget, rounds=3)
+    work = f"`CompareWidget` opens a firm with six thresholds, {copula or 'independent'}"
+    return Row(work, duration(seconds), "", "", "< 2 s", seconds < 2)
 
 
 def rows() -> Iterator[Row]:
