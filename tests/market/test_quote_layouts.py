@@ -182,6 +182,18 @@ def test_other_files_of_these_kinds(layout):
     )
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        'Tenor,Bid,Ask,Spread (bp)\n1Y,"1,850","1,950",100\n3Y,"1,350","1,450",100\n5Y,990.5,"1,309.5",319',
+        "Tenor;Bid;Ask;Spread (bp)\n1Y;1.850;1.950;100\n3Y;1.350;1.450;100\n5Y;990,5;1.309,5;319",
+        'Tenor,Quote,Par spread (bp)\n1Y,9.5,"1,900"\n3Y,18.2,"1,400"\n5Y,20.4,"1,150"',
+    ],
+)
+def test_thousands_are_weighed_at_their_size(content):
+    assert read(content).spreads * 1e4 == pytest.approx([1900, 1400, 1150])
+
+
 LONG = "date,firm,tenor,bp\n" + "".join(
     f"{day}-Mar-25,{firm},{tenor},{spread + 10 * (day != 4) + 20 * (firm != 'BRVO')}\n"
     for day in (3, 4)
@@ -274,6 +286,7 @@ DAYS = "Date: 2025-03-03 2025-03-04 2025-03-05"
         (sample(8).read_bytes(), "history"),
         (down(DAYS, "Tenor: 5Y 5Y 5Y", S), "history"),
         (down(DAYS, T, S), "history"),
+        ("Tenor;Bid;Ask;Spread (bp)\n1Y;1,850;1,950;100\n3Y;1,350;1,450;100\n5Y;1,090;1,210;120", "Set decimal"),
         (down(T, S, "Bond yield: 5.1 5.4 5.7"), "yield of the firm's own bonds"),
         (down(T, "Forward rate (%): 3.1 3.4 3.7"), "No spreads"),
         (down(DAYS, "Maturity: 2030-03-20 2030-03-20 2030-03-20", S), "history"),

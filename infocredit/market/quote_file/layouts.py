@@ -41,11 +41,13 @@ class Series:
     remarks: frozenset[str] = frozenset()  # the text in its rows
     fault: str = ""
     skipped: tuple[str, ...] = ()
+    mark: str = ""  # the decimal mark, if the sheet shows one
 
     @cached_property
     def sizes(self) -> Floats:
-        """Its numbers, near enough to judge by, and NaN for what is none."""
-        return np.array([found.size if found else np.nan for found in map(numeral, self.values.texts)])
+        """Its numbers, near enough to judge by, and NaN for what is none. In doubt, 1,900 is a thousand and more."""
+        values = (found.values if found else {"": np.nan} for found in map(numeral, self.values.texts))
+        return np.array([each.get(self.mark, max(each.values(), key=abs)) for each in values])
 
 
 def find_series(sheet: Sheet, wanted: str | None, day_first: bool | None) -> list[Series]:

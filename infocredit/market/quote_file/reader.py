@@ -1,7 +1,7 @@
 """`read_quotes`: choose a curve among the series of a file, put it into years and decimals, and say how."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from infocredit.market.reading.cells import (
 )
 from infocredit.market.reading.choices import NothingFound, UnknownName, choose
 from infocredit.market.reading.dates import readings
-from infocredit.market.reading.numbers import NumberReader
+from infocredit.market.reading.numbers import NumberReader, likely_mark
 from infocredit.market.reading.sheets import Limits, Sheet, read_file, require_options
 from infocredit.market.reading.tables import Column
 
@@ -101,7 +101,8 @@ class _Request:
     discounts: str | None
 
     def read(self, sheet: Sheet, name: str) -> Quotes:
-        found = self._series(sheet)
+        mark = self.decimal or likely_mark(sheet)
+        found = [replace(each, mark=mark) for each in self._series(sheet)]
         curve, several = self._curve(sheet, found)
         rates = self._rates(curve[0], found)
         if curve[0].fault:

@@ -5,9 +5,17 @@ from dataclasses import dataclass
 
 from infocredit.market.reading.cells import Numeral, numeral, quoted
 from infocredit.market.reading.choices import ChoiceNeeded
+from infocredit.market.reading.sheets import Sheet
 from infocredit.market.reading.tables import Column
 
 _OTHER_MARK = {".": ",", ",": "."}
+
+
+def likely_mark(sheet: Sheet) -> str:
+    """The decimal mark that most of a sheet's numbers show, to judge its columns by before one is read."""
+    numerals = (numeral(text) for row in sheet.rows for text in row)
+    marks = [each.own_mark for each in numerals if each and len(each.values) == 1]
+    return max(".,", key=marks.count) if marks else "." * (sheet.delimiter == ",")
 
 
 @dataclass
