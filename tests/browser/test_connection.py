@@ -25,7 +25,8 @@ def assert_reload_mends_it(view):
     assert view.page.get_by_role("alert").inner_text() == "" and view.root.locator("[inert]").count() == 0
 
 
-@pytest.mark.parametrize("front_end", ["voila", pytest.param("lab", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("front_end", ["voila", "lab"])
+@pytest.mark.slow
 def test_a_killed_kernel_and_a_culled_one(front_end, request, browser, served_folder):
     server = request.getfixturevalue(front_end)
     write_notebook(served_folder / "slider.ipynb", SLIDER)

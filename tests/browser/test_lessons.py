@@ -7,16 +7,13 @@ from axe_playwright_python.sync_playwright import Axe
 from browser_support import SLIDER
 from browser_support.steps import ROOM, press_through
 from lesson_support import FOLDER, LESSONS, read
+from marks import first_then
 from playwright.sync_api import expect
 
 from infocredit.course.cells import exercise_cells, tags
 
 PAGES = [path.stem for path in FOLDER.glob("*.ipynb")]
 EXAMS = sorted(name for name in PAGES if name.startswith("exam_"))
-
-
-def first_then(mark, names):
-    return [names[0], *(pytest.param(name, marks=mark) for name in names[1:])]
 
 
 def assert_reads_well(view):

@@ -67,6 +67,7 @@ def top_of(locator):
     return locator.bounding_box()["y"]
 
 
+@pytest.mark.slow
 def test_a_reader_finds_the_way_and_keeps_place_and_answers(browser, address):
     with NotebookPage(browser) as view:
         page, header = view.page, view.page.get_by_role("navigation", name="Course")
@@ -110,6 +111,7 @@ def test_a_link_opens_at_its_widget(in_voila, course):
     assert view.overflow() == 0
 
 
+@pytest.mark.slow
 def test_an_exam_prints_with_or_without_its_solutions(browser, address):
     def printed(page):
         page.emulate_media(media="print")

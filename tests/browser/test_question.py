@@ -15,6 +15,7 @@ display(Question("Which?", options, answer=1), Question("And now?", options, ans
 
 
 @pytest.mark.parametrize(("front_end", "width"), [("in_voila", 390), ("in_lab", 1366)])
+@pytest.mark.slow
 def test_reasons_appear_only_after_committing(front_end, width, request, browser):
     view = request.getfixturevalue(front_end)(QUESTION, width=width, dark=True)
     assert view.errors() == []

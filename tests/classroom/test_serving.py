@@ -49,6 +49,7 @@ def test_only_this_machine_can_connect(voila, lab):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+@pytest.mark.slow
 def test_serve_runs_its_own_python_and_leaves_no_kernel(how, browser, tmp_path, awkward_home):
     write_notebook(tmp_path / "index.ipynb", "import infocredit; print('ran', 6 * 7)")
     with voila_server(tmp_path, env=awkward_home) as server, open_voila(browser, server, "index.ipynb") as view:
@@ -85,6 +86,7 @@ def test_lab_does_not_ask_about_its_news(browser, tmp_path):
         assert view.page.get_by_text("Jupyter news").count() == 0
 
 
+@pytest.mark.slow
 def test_leaving_a_page_ends_its_kernel(browser, tmp_path):
     write_notebook(tmp_path / "index.ipynb", "print('ran')")
     with voila_server(tmp_path) as server, open_voila(browser, server, "index.ipynb") as view:
@@ -140,6 +142,7 @@ def test_maths_far_below_the_window_is_typeset_without_scrolling(in_voila):
     assert view.raw_latex() == []
 
 
+@pytest.mark.slow
 def test_an_upload_over_tornados_limit_reaches_the_kernel(in_voila):
     view = in_voila(
         "import ipywidgets\n"

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from lesson_support import NOTEBOOKS, read
+from marks import first_then
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
@@ -35,7 +36,7 @@ def execute(client, notebook):
     return json.loads(notebook.cells.pop().outputs[0].text)
 
 
-@pytest.fixture(scope="module", params=NOTEBOOKS)
+@pytest.fixture(scope="module", params=first_then(pytest.mark.slow, NOTEBOOKS))
 def run(request, tmp_path_factory):
     """Both runs share a kernel, so the second does not pay for the imports again."""
     untouched, solved = read(request.param), read(request.param)

@@ -46,6 +46,7 @@ def summed_spreads(survival, quotes, recovery=0.4):
     ],
     ids=lambda value: getattr(value, "name", ""),
 )
+@pytest.mark.slow
 def test_the_table_of_fits(quotes, errors, digits, sudden_rate):
     fits = [ic.fit(quotes, kind) for kind in KINDS]
     assert [round(result.rmse * 1e4, digits) for result in fits] == errors
@@ -83,6 +84,7 @@ def test_the_parameters_behind_a_curve_are_found_again(kind, truth):
 
 
 @pytest.mark.parametrize("spreads", [0 * TENORS, 0.03 + 0.09 / (1 + TENORS), 0.03 + 0.02 * (-1) ** np.arange(7)])
+@pytest.mark.slow
 def test_a_richer_kind_never_fits_worse(spreads):
     full, *richer = (ic.fit(ic.Quotes(TENORS, spreads), kind).rmse for kind in KINDS)
     assert max(richer) <= full * (1 + 1e-4) + 1e-8

@@ -120,6 +120,7 @@ def test_the_markets_hidden_density_has_azemas_mean(t, name, mean):
     assert firm.belief(ic.Manager(), STORY, t).hidden is None
 
 
+@pytest.mark.slow
 def test_even_a_grid_coarser_than_the_grace_gives_the_right_laws():
     scenarios = [FIRM.simulate(1, seed, steps_per_year=2) for seed in range(3000)]
     onsets = np.array([FIRM.distress_time(scenario) for scenario in scenarios])

@@ -59,6 +59,7 @@ def test_it_opens_ready_to_teach(widget):
     assert_marks_show_the_model(widget)
 
 
+@pytest.mark.slow
 def test_every_control_at_both_ends(widget):
     for name, control in widget.controls.items():
         if name == "preset" or getattr(control, "disabled", False):
@@ -117,6 +118,7 @@ def test_two_instances_are_independent(name, widget):
         assert (drawn(other), other.sentence) == (before, sentence)
 
 
+@pytest.mark.slow
 def test_building_and_closing_leaks_nothing(name):
     before, references = set(open_widgets), []
     for _ in range(20):
@@ -138,6 +140,7 @@ def test_moving_a_slider_makes_no_new_parts(widget):
     assert len(open_widgets) == parts
 
 
+@pytest.mark.slow
 def test_the_table_and_the_snapshot_hold_the_plotted_numbers(widget):
     if widget.hides_future():  # the table keeps what the snapshot then leaves out
         widget.set(reveal=True)

@@ -8,6 +8,7 @@ import infocredit as ic
 
 
 @pytest.mark.parametrize("name", ["MovingBarrierWidget", "NoisyWidget"])
+@pytest.mark.slow
 def test_dragging_a_report_changes_the_forecast(in_voila, name):
     view = in_voila(f"infocredit_widgets.{name}()")
     view.wait_for_plots(4)

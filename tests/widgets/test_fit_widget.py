@@ -130,6 +130,7 @@ def test_a_model_and_quotes_of_ones_own(widget):
 
 
 @pytest.mark.parametrize("front_end", ["in_voila", "in_lab"])
+@pytest.mark.slow
 def test_uploads_in_chromium(request, front_end, browser):
     view = request.getfixturevalue(front_end)("infocredit_widgets.FitWidget()")
     view.wait_for_plots(3)

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from marks import first_then
 from playwright.sync_api import expect
 from widget_support import WIDGETS
 
@@ -38,7 +39,7 @@ def centre(locator):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-@pytest.mark.parametrize("name", WIDGETS)
+@pytest.mark.parametrize("name", first_then(pytest.mark.slow, WIDGETS))
 def test_it_fits_and_follows_the_keyboard(in_voila, name):
     view = in_voila(f"infocredit_widgets.{name}()", dark=WIDGETS.index(name) % 2 == 1)
     view.wait_for_plots(3)
@@ -102,6 +103,7 @@ def test_the_mouse_the_cursor_and_the_download(in_voila, tmp_path):
     assert view.script_errors == []
 
 
+@pytest.mark.slow
 def test_a_link_reopens_one_widget_of_two(in_voila):
     cells = ["infocredit_widgets.CompareWidget()"] * 2
     view = in_voila(*cells)
@@ -125,6 +127,7 @@ def test_a_link_reopens_one_widget_of_two(in_voila):
     )
 
 
+@pytest.mark.slow
 def test_a_model_assigned_on_screen_is_not_rounded_by_the_sliders(in_voila):
     view = in_voila(
         """import ipywidgets
@@ -141,6 +144,7 @@ ipywidgets.VBox([button, widget])"""
     expect(view.root.locator(".ic-tray pre")).to_contain_text("volatility=1.2345, barrier=123456.7")
 
 
+@pytest.mark.slow
 def test_a_round_of_the_game_in_jupyterlab(in_lab):
     view = in_lab("infocredit_widgets.ForecastGame()")
     view.wait_for_plots(3)
@@ -161,6 +165,7 @@ infocredit_widgets.CompareWidget(
 
 
 @pytest.mark.parametrize("front_end", ["in_voila", "in_lab"])
+@pytest.mark.slow
 def test_a_small_figure_under_the_readers_hands(request, browser, front_end):
     view = request.getfixturevalue(front_end)(FIGURE)
     view.wait_for_plots(2)
@@ -213,6 +218,7 @@ def test_a_small_figure_under_the_readers_hands(request, browser, front_end):
     assert (view.errors(), view.script_errors) == ([], [])
 
 
+@pytest.mark.slow
 def test_steps_that_change_a_sliders_range_keep_their_values(in_voila):
     barriers = [70, 90, 110, 58, 7]
     view = in_voila(
