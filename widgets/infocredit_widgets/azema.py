@@ -155,16 +155,17 @@ class AzemaWidget(TimelineWidget):
         signs = np.where(self._azema().y[alive] < 0, -1.0, 1.0)
         return [*self._spell_layers(), Line("Sign", times[alive], signs, SIGN, step=True)]
 
+    @computed
     def _cash_layers(self) -> list[Layer]:
         scenario, (onset, end) = self.scenario(), self._distress()
         layers = [*self._spell_layers(), Line("Cash", scenario.times, scenario.values, PATH, code="scenario.values")]
         if onset < math.inf:
             deficit, code = scenario.value_at(onset), "scenario.value_at(model.distress_time(scenario))"
-            stands = self.hides_future() and onset <= self["t"] < end  # as far as anyone knows yet, to maturity
-            dates = [onset, max(self["maturity"], onset) if stands else end]
             layers += [
-                Line("Doubled deficit", dates, [2 * deficit] * 2, BARRIER, code=f"[2 * {code}] * 2", foreseen=stands),
+                Line("Doubled deficit", [onset, end], [2 * deficit] * 2, BARRIER, code=f"[2 * {code}] * 2"),
                 Points("Deficit at τα", onset, deficit, BARRIER, code=code, legend=False),
+                # Just after the onset the line is too short to be seen.
+                Points("The line's start", onset, 2 * deficit, BARRIER, marker="square", size=60, legend=False),
             ]
         return layers
 
