@@ -70,7 +70,7 @@ def log_integrals(
         parents = parents[np.argsort(row[parents], kind="stable")]
         # What two halvings leave is a thin layer in a few panels, and then a round costs more than its nodes.
         parts = 2 if _MOST_ROUNDS - rounds_left < 2 else 16
-        corners = np.linspace(left[parents], right[parents], parts + 1, axis=1)
+        corners: Floats = np.linspace(left[parents], right[parents], parts + 1, axis=1)
         halved.append(corners[:, 1:-1].ravel())
         halves = row[parents].repeat(parts), corners[:, :-1].ravel(), corners[:, 1:].ravel()
         row, left, right, sums, errors = (

@@ -47,7 +47,9 @@ def decays(series: Series) -> bool:
     with np.errstate(all="ignore"):
         rates = -np.log(series.sizes) / rough_years(series.tenors)
     rates = rates[np.isfinite(rates)]
-    return rates.size > 2 and rates.min() > -0.02 and rates.max() < 0.25 and np.ptp(rates) < max(0.04, rates.max() / 2)
+    if rates.size < 3:
+        return False
+    return bool(rates.min() > -0.02 and rates.max() < 0.25 and np.ptp(rates) < max(0.04, rates.max() / 2))
 
 
 def _holds_factors(series: Series) -> bool:
