@@ -6,7 +6,7 @@ that matters beside the total. The nodes include a panel's ends, so no peak can 
 
 import warnings
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -70,15 +70,12 @@ def log_integrals(
         parents = parents[np.argsort(row[parents], kind="stable")]
         # What two halvings leave is a thin layer in a few panels, and then a round costs more than its nodes.
         parts = 2 if _MOST_ROUNDS - rounds_left < 2 else 16
-        corners: Floats = np.linspace(left[parents], right[parents], parts + 1, axis=1)
+        corners = np.linspace(left[parents], right[parents], parts + 1, axis=1)
         halved.append(corners[:, 1:-1].ravel())
-        halves = row[parents].repeat(parts), corners[:, :-1].ravel(), corners[:, 1:].ravel()
-        row, left, right, sums, errors = (
-            np.concatenate([old[keep], new])
-            for old, new in zip(
-                (row, left, right, sums, errors), (*halves, *_on_panels(log_integrand, *halves)), strict=True
-            )
-        )
+        pieces = row[parents].repeat(parts), corners[:, :-1].ravel(), corners[:, 1:].ravel()
+        kept: list[Any] = [array[keep] for array in (row, left, right, sums, errors)]
+        added: list[Any] = [*pieces, *_on_panels(log_integrand, *pieces)]
+        row, left, right, sums, errors = (np.concatenate(pair) for pair in zip(kept, added, strict=True))
     return Integrals(np.where(logs > LOG_ZERO / 2, logs, -np.inf), np.concatenate(halved))
 
 
