@@ -164,3 +164,22 @@ def test_belief_and_timeline_agree_over_typical_and_unlikely_histories(seed):
         assert timeline.survival[1] == pytest.approx(belief.survival([t, 2])[1], abs=tolerance)
         assert np.exp(-timeline.default_rate[1] / 12) == pytest.approx(belief.survival(t + 1 / 12), abs=tolerance)
         assert timeline.intensity[1] == pytest.approx(belief.intensity, rel=2e-3, abs=2e-4)
+
+
+def test_a_comb_of_a_histogram_across_a_reset_gets_a_warning():
+    comb = stats.rv_histogram((np.arange(200) % 2 + 0.01, np.linspace(0.5, 0.9, 201)), density=True)
+    with pytest.warns(RuntimeWarning, match="200 such uneven bins"):
+        firm([comb, comb], resets=[0.5]).belief(ic.CInvestor()).survival(1)
+
+
+class Rippled(stats.rv_continuous):
+    def _pdf(self, x):
+        return 1 + np.sin(2e6 * np.pi * x)
+
+    def _cdf(self, x):
+        return x + (1 - np.cos(2e6 * np.pi * x)) / (2e6 * np.pi)
+
+
+def test_a_density_too_rough_to_integrate_gets_a_warning():
+    with pytest.warns(RuntimeWarning, match="did not settle"):
+        firm([Rippled(a=0, b=1)()]).belief(ic.CInvestor()).survival(1)
