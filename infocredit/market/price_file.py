@@ -1,12 +1,11 @@
 """`read_prices`: find the dates and the closes in a file, and say how."""
 
 import math
-import os
 import re
 import warnings
 from datetime import date
 from functools import partial
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +13,11 @@ from infocredit._validation import Floats
 from infocredit.market.prices import Prices
 from infocredit.market.reading.cells import Formula, is_missing, is_number, listed, printable, quoted, vocabulary, words
 from infocredit.market.reading.choices import NothingFound, Reading, choose
+from infocredit.market.reading.columns import Column
 from infocredit.market.reading.dates import TIME, readings, settle
 from infocredit.market.reading.numbers import NumberReader
-from infocredit.market.reading.sheets import TITLE_ROWS, Limits, Sheet, read_file, require_options
-from infocredit.market.reading.tables import Column, Table, find_tables
+from infocredit.market.reading.sheets import TITLE_ROWS, File, Limits, Sheet, read_file, require_options
+from infocredit.market.reading.tables import Table, find_tables
 
 LIMITS = Limits(megabytes=20, unpacked_megabytes=200, rows=100_000, cells=5_000_000)
 
@@ -37,7 +37,7 @@ _OTHER = vocabulary(
 
 
 def read_prices(
-    path: str | os.PathLike[str] | IO[Any],
+    path: File,
     *,
     column: str | None = None,
     day_first: bool | None = None,
@@ -68,14 +68,14 @@ def read_prices(
     ['2021-07-14' '2021-07-15'] [1003.4 1021.1]
     """
     require_options(decimal, day_first, column=column)
-    read = partial(_read_sheet, wanted=column, day_first=day_first, decimal=decimal)
-    prices = read_file(path, LIMITS, _CLOSE | _PRICE, read)
+    read = partial(_read_sheet, wanted=column, day_first=day_first)
+    prices = read_file(path, LIMITS, decimal, _CLOSE | _PRICE, read)
     if suspicion := _splits(prices.dates, prices.closes):
         warnings.warn(suspicion, stacklevel=2)
     return prices
 
 
-def _read_sheet(sheet: Sheet, name: str, wanted: str | None, day_first: bool | None, decimal: str | None) -> Prices:
+def _read_sheet(sheet: Sheet, name: str, wanted: str | None, day_first: bool | None) -> Prices:
     table, dated = _table_and_dates(sheet)
     closing, lines = _closes(table, dated, wanted, sheet.name)
     twins = [each for each in table.columns if each.heading == dated.heading != "" and each.index < closing.index]
@@ -83,8 +83,7 @@ def _read_sheet(sheet: Sheet, name: str, wanted: str | None, day_first: bool | N
     kept, options = _priced_lines(dated, closing, lines)
     dates, order = settle([dated.texts[k] for k in kept], options, day_first)
 
-    context = [text for column in table.columns if column is not dated for text in column.sample]
-    numbers = NumberReader(decimal, context, [], sheet.delimiter == ",")
+    numbers = NumberReader(sheet, [])
     closes = [number for number, _ in numbers.read(closing.take(kept), "price", ["money"], large=True)]
     if min(closes) < 0 and not closing.named({"prc"}):
         raise closing.refusal("price", kept[closes.index(min(closes))], "A price cannot be negative.")
@@ -127,20 +126,25 @@ def _table_and_dates(sheet: Sheet) -> tuple[Table, Column]:
     if not found:
         raise NothingFound('No dates with prices were found. Give a row for each date, under "date, close".')
     table, dated = max(found, key=lambda pair: len({*pair[1].texts}) * (1 + pair[1].named(_DATE)))
-    if table.fault:
-        raise ValueError(table.fault)
+    table.refuse_split_numbers(dated, dated)
     if sum(map(bool, dated.texts)) > LIMITS.rows:
         raise LIMITS.refusal()
-    if any(other is not table and len(column.texts) > 2 and column.heading == dated.heading for other, column in found):
+    others = [each for other, dates in found if other is not table and len(dates.sample) > 2 for each in other.columns]
+    if any(each.mostly(is_number) and _weight(each) >= 0 for each in others):
         raise ValueError("The sheet holds several tables of prices, one below another. Keep one of them.")
     return table, dated
 
 
+def _said(column: Column) -> frozenset[str]:
+    """A title of known words alone, such as "Previous" above "close", is part of the heading."""
+    title = words(column.title)
+    return words(column.heading) | (title if title <= _PLAIN | _ADJUSTED | _OTHER else set())
+
+
 def _weight(column: Column) -> int:
-    said = words(column.heading)
+    said = _said(column)
     if said & (_OTHER | _DATE - {"day"}):
         return -1
-    said |= words(column.title) & (_CLOSE | _ADJUSTED) if not said & (_CLOSE | _PRICE) else set()
     return 1 if said & _ADJUSTED else 3 if said & _CLOSE else 2 if said & _PRICE else 0
 
 
@@ -213,9 +217,9 @@ def _last_of_each_day(clock: Column, dates: list[date], closes: list[float]) -> 
 
 
 def _kind_of_close(closing: Column, table: Table) -> str:
-    if closing.named(_ADJUSTED):
+    if _said(closing) & _ADJUSTED:
         return ", which is adjusted, so that market values before a dividend come out too low"
-    beside_adjusted = closing.named(_CLOSE) and any(column.named(_ADJUSTED) for column in table.columns)
+    beside_adjusted = closing.named(_CLOSE) and any(_said(column) & _ADJUSTED for column in table.columns)
     return ", the plain close and not the adjusted one" * beside_adjusted
 
 

@@ -76,8 +76,14 @@ def test_what_is_skipped_is_noted():
     assert "row 2 (tenor 0)" in read_quotes(sample(4)).source
 
 
+def test_the_account_says_whose_curve_it_is_and_when_no_heading_vouches_for_it():
+    assert 'for "BRVO"' in read_quotes(sample(2), curve="BRVO").source
+    assert "check that they are" in read("Tenor,CS01\n1,97\n3,273\n5,424").source
+    assert "check that they are" not in read_quotes(sample(9)).source
+
+
 T, S, BID, ASK = "Tenor: 1Y 3Y 5Y", "Spread (bp): 105 136 165", "Bid: 100 130 160", "Ask: 110 142 170"
-ACROSS = "1Y,3Y,5Y"
+ACROSS, ENDS = "1Y,3Y,5Y", "2026-03-20 2028-03-20 2030-03-20"
 WITHOUT_RATES = {
     "width as per cent": down(T, BID, ASK, "Spread: 0.10 0.12 0.10"),
     "half the width": down(T, "Spread: 5 6 5", BID, ASK),
@@ -138,6 +144,24 @@ WITHOUT_RATES = {
     "days above bare years": "Days,180,360,540\nyrs,1,3,5\nSpread,105,136,165",
     "a note below one day": down("Date: 2025-03-03 2025-03-03 2025-03-03", "Point: 1 3 5", S) + "\nAll mid",
     "a count beside dates": "As of 2025-03-20\n" + down(": 1 2 3", "Expiry: 2026-03-20 2028-03-20 2030-03-20", S),
+    "a count above the spreads": "Point,1,2,3\nSpread,105,136,165\nYears,1,3,5",
+    "the year in which each contract ends": down("Tenor: 1 3 5", S, "Maturity: 2026 2028 2030"),
+    "days with a thousands separator": "Days;bp\n365;105\n1,095;136\n1,825;165",
+    "a date of termination": down("Trade date:" + " 2025-03-20" * 3, f"Termination date: {ENDS}", S),
+    "the day in words": "Acme as of 20 March 2025\n" + down(f"Maturity: {ENDS}", S),
+    "dates along a row": f"Date,2025-03-20\nMaturity,{ENDS.replace(' ', ',')}\nSpread,105,136,165",
+    "a date for each tenor of a row": "Date,Open_1y,Open_3y,Open_5y,Maturity_1y,Maturity_3y,Maturity_5y\n"
+    f"2025-03-20,105,136,165,{ENDS.replace(' ', ',')}",
+    "tenors and a unit in the headings": "Name,tenor_1y_bp,tenor_3y_bp,tenor_5y_bp\nAcme,105,136,165",
+    "groups above a row of tenors": f",PD (%),,,Spread (bp),,\nName,{ACROSS},{ACROSS}\nAcme,2,7,13,105,136,165",
+    "months under a group's heading": ",Maturity (months),,\nName,12,36,60\nAcme,105,136,165",
+    "a sovereign": f"Name,Sector,{ACROSS}\nRuritania,Government,105,136,165",
+    "a setting that names a rate": "Discounting,SOFR\n" + down(T, "Mid: 105 136 165"),
+    "a contract's terms below": down(T, S) + "\n\nContract spread (bp),100\nMTM,19000",
+    "premiums in the workings": down(T, S) + "\n\nPeriod,1,2,3\nExpected premium,11772,11544,11328",
+    "the same numbers twice": down(T, "Par spread: 105 136 165", "Quoted spread: 105 136 165"),
+    "a step of time": down("Tenor: 1 3 5", "dt: 1 2 2", S),
+    "a margin after the tenors": "Term,,Maturity,bp\n1Y,,2026-03-20,105\n3Y,,2028-03-20,136\n5Y,,2030-03-20,165",
     "headings in another script": down("Срок: 1 3 5", "Спред: 105 136 165"),
 }
 WITH_RATES = {
@@ -155,6 +179,7 @@ WITH_RATES = {
         ]
     },
     **{name: down(T, f"{name}: {FACTORS}", S) for name in ["DF", "Discount", "discount_factor", "Zero bond price"]},
+    **{name: down(T, f"{name}: {FACTORS}", S) for name in ['"Z(0,T)"', "D(T)", "B"]},
     "factors beside a firm's name": down(T, f"Discount factor: {FACTORS}", "Acme: 105 136 165"),
     "labels that are the same in every row": down(
         T, "Type: CDS CDS CDS", "Side: Mid Mid Mid", "Acme: 105 136 165", "r: 3 3 3"
@@ -165,6 +190,14 @@ WITH_RATES = {
     "a term structure's title": "Term structure,Acme\n,Credit default swap,r\n1,105,3\n3,136,3\n5,165,3",
     "settings straight above": "Recovery,40%,Coupon,100\n"
     + down("Point: 1 3 5", "CDS (%): 1.05 1.36 1.65", "r: 3 3 3"),
+    "factors by their symbol in a row": f"Tenor;1;3;5\nZ(0,T);{FACTORS.replace(' ', ';')}\nCDS;105;136;165",
+    "factors beside chances of survival": down(T, "P: 0.983 0.934 0.871", f"D: {FACTORS}", S),
+    "a row of rates among firms": f"Name,{ACROSS}\nAcme,105,136,165\nUS Treasury,3,3,3",
+    "rates with labels of their own": down(
+        "Type: OIS OIS OIS CDS CDS CDS", "Tenor: 1 3 5 1 3 5", "Quote: 3 3 3 105 136 165", "Source: A A A B B B"
+    ),
+    "rates beside, with tenors written otherwise": "tenor,bp,tenor,rate\n1Y,105,5,3\n3Y,136,2,9\n5Y,165,3,3\n,,1,3",
+    "a label that repeats a heading": down(T, "CDS: 105 136 165", "Type: CDS CDS CDS", "r: 3 3 3"),
     "one rate": "tenor,spread,rate\n1,105,3%\n3,136,\n5,165,",
     "factors in a row": f",{ACROSS}\nAcme,105,136,165\nDF,{FACTORS.replace(' ', ',')}",
     "rates in a longer table beside": "tenor,bp,,tenor,rate\n1,105,,1,3\n3,136,,2,9\n5,165,,3,3\n,,,5,3",
@@ -234,6 +267,23 @@ LONG = "date,firm,tenor,bp\n" + "".join(
         (down("Tier: SUB SUB SUB SNR SNR SNR", "Tenor: 2 4 6 1 3 5", "bp: 1 2 3 105 136 165"), ["SUB", "SNR"]),
         (f"Name,{ACROSS}\nBolt,1,2,300\nTime Warner,105,136,165", ["Bolt", "Time Warner"]),
         (down(T, "Bolt: 1 2 300", "Time Warner: 105 136 165"), ["Bolt", "Time Warner"]),
+        (f"Acme,{ACROSS}\nSpread,1,2,300\nBolt,{ACROSS}\nSpread,105,136,165", ["Acme", "Bolt"]),
+        ("Name,Acme,Acme,Acme,Bolt,Bolt,Bolt\nTenor,2,4,6,1,3,5\nSpread,1,2,300,105,136,165", ["Acme", "Bolt"]),
+        (
+            "Name,Acme,,Name,Bolt\nRecovery,0.4,,Recovery,0.4\nTenor,bp,,Tenor,bp\n1,1,,1,105\n3,2,,3,136\n5,3,,5,165",
+            ["Acme", "Bolt"],
+        ),
+        (down(T, "Acme: 100 130 160", "Bolt: 205 266 325", "Cog: 105 136 165"), ["Acme", "Bolt", "Cog"]),
+        (f"Name,{ACROSS}\nAcme,1,2,3\nBolt,105,136,165\n\nPeriod,1,2,3\nPremium leg,900,800,700", ["Acme", "Bolt"]),
+        (
+            down(
+                "Note: x y x y x y",
+                "Firm: Acme Acme Acme Bolt Bolt Bolt",
+                "Tenor: 1 3 5 1 3 5",
+                "bp: 1 2 3 105 136 165",
+            ),
+            ["Acme", "Bolt"],
+        ),
         (LONG, [f"{day}-Mar-25 / {firm}" for day in (3, 4) for firm in ("ALPH", "BRVO")]),
     ],
     ids=lambda value: str(value)[:25],
@@ -253,7 +303,7 @@ def test_two_readings_are_put_to_the_user_and_the_last_is_right(content, options
         down("Days: 180 360 540", ": 1 3 5", S),
         down("Maturity: 2 4 6", "Tenor: 1 3 5", S),
         "As of 2025-03-20\n" + down("Expiry: 2026-03-20 2027-03-20 2028-03-20", "Bucket: 1 3 5", S),
-        "Point,1,2,3\nSpread,105,136,165\nYears,1,3,5",
+        down("Firm: A A A", "Maturity: 2 4 6", "Tenor: 1 3 5", S),
         "Days,180,360,540\nBucket,1,3,5\nSpread,105,136,165",
     ],
 )
@@ -307,6 +357,13 @@ DAYS = "Date: 2025-03-03 2025-03-04 2025-03-05"
         (down("Quarter: 1 2 3", S), "No quotes"),
         (down(": 1 2 3", "Acme 5Y: 105 136 165"), "No spreads"),
         (down("t: 0 1 2 3 4 5 6 7 8", "Spread: 105 107 103 109 104 108 101 111 104"), "No spreads"),
+        (",1,2,3\nDate,2025-03-03,2025-03-04,2025-03-05\nSpread,105,136,165", "Add a header"),
+        ("Acme 5Y,1M ago,3M ago,1Y ago\nSpread (bp),105,136,165", "No spreads"),
+        ("5Y spread by scenario\nScenario,1,2,3\nAcme,105,136,165", "No spreads"),
+        (down("Ticker: A B C", "5Y spread (bp): 105 136 165", "Leverage: 2 3 7"), "No spreads"),
+        ("Years,1,3,5\nAmount due,105,136,165", "No spreads"),
+        (f"Tenor,{ACROSS},,Step,2,4,6\nSpread,105,136,165,,Fee,900,800,700", 'column F is "Step"'),
+        (down(T, S, f"P(T): {FACTORS}"), "discount factors or chances of survival"),
         (down("Issuer: Acme Bolt Cog", T, S), "several firms"),
         ("Country,5Y CDS,Var 1m,Var 6m,Var 1y\nItaly,105,1.2%,3.4%,5.5%", "No spreads"),
         (down(T, "Default rate (%): 1.7 6.6 13"), "No spreads"),

@@ -72,6 +72,11 @@ FILES = {path.name: path.read_bytes() for path in (Path(__file__).parent / "file
         "Price,Close,High,Low,Open,Note\nTicker,A,A,A,A,x\nDate,,,,,x", "{d},{c},1,1,1,x"
     ),
     "yesterday's close": table("Date,PX_LAST,PX_CLOSE_1D,Prior close", "{d},{c},{other},{other}"),
+    "headings in two rows": table("Trade,Previous,Closing\ndate,close,price", "{d},{other},{c}"),
+    "groups of headings": table(",Adjusted,,Unadjusted,\nDate,Open,Close,Open,Close", "{d},1,{other},1,{c}"),
+    "a missing day under unknown headings": table("Co,Stamp,Close", "A,{d},{c}").replace(
+        "\nA,2021-07-12", "\nA,2021-07-10,null\nA,2021-07-12"
+    ),
     "no header": table().partition("\n")[2],
     "R's row names": table('"","Index","ALPH.Open","ALPH.Close","ALPH.Adjusted"', '"1",{d},{other},{c},{other}'),
     "dates with no heading": table(",open,close", "{d},{other},{c}"),
@@ -169,6 +174,7 @@ def test_the_decimal_mark_is_asked_for():
         (table().replace("996.75", "-996.75"), "row 5.*negative"),
         (table().replace("1204.5", "1,204.5"), "Row 2 has more cells"),
         ("Date,Close\n13/07/2021,5\n07/14/2021,6", '"07/14/2021" is no date with the day first'),
+        (table() + "\n" + table("Day,Last"), "several tables"),
         ("Close\n5\n6", "No dates"),
         (table("Date,Returns"), "No closing prices"),
         ("", "empty"),

@@ -1,1 +1,1 @@
-"""Reading a CDS curve: `layouts` lists every series of numbers by tenor, `evidence` weighs them, `reader` converts."""
+"""Reading a CDS curve: find `axes` of tenors and the `series` beside them, weigh the `evidence`, convert `values`."""

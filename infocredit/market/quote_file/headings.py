@@ -2,13 +2,14 @@
 
 import re
 
-from infocredit.market.reading.cells import PER_YEAR, UNITS, Formula, numeral, vocabulary, words
+from infocredit.market.reading.cells import PER_ONE, PER_YEAR, UNITS, Formula, numeral, vocabulary, words
 
 TENOR = vocabulary(
     "tenor tenors term terms maturity maturities mat ttm laufzeit maturite echeance scadenza plazo vencimiento prazo "
     "looptijd horizon expiry pillar falligkeit"
 )
 TIME = vocabulary("years yrs months weeks days year month week time period length jahre monate annees")
+CALENDAR = TIME | {"day", "quarter"}
 SPREAD = vocabulary("spread spreads sprd cds premium premia pramie prime")
 MID = vocabulary("mid midpoint mitte")
 QUOTE = vocabulary("quote quotes level levels last close bp bps")
@@ -19,6 +20,7 @@ RATE = vocabulary(
     "government"
 )
 FACTOR = vocabulary("df dfs diskontfaktor abzinsungsfaktor")
+FACTOR_SYMBOLS = vocabulary("b d p z")
 DISCOUNT = vocabulary("discount discounts disc zcb actualisation")
 RISKY = vocabulary("risky defaultable survival corporate")
 CURRENCY = vocabulary("usd eur gbp chf jpy cad aud us uk euro")
@@ -26,7 +28,8 @@ UPFRONT = vocabulary("upfront upfronts puf uf")
 ISSUER = vocabulary("firm company issuer entity obligor emittent tier seniority")  # one curve has only one of these
 FIRM = ISSUER | vocabulary("ticker name symbol counterparty")  # these may be a contract's too
 TODAY = vocabulary("asof as trade valuation")
-NOT_TODAY = TENOR | vocabulary("end next last previous updated")
+END = TENOR | vocabulary("end termination")
+NOT_TODAY = END | vocabulary("next last previous updated")
 DATE = vocabulary("date dates datum day asof trade valuation")
 SUMMARY = vocabulary("total sum average mean median")
 REMARK = SUMMARY | vocabulary("source recovery rate coupon notional date")
@@ -34,10 +37,11 @@ DEFAULT_RISK = vocabulary(
     "hazard hazards survival probability probabilities probabilite ausfallwahrscheinlichkeit prob pd pds intensity "
     "intensities lambda λ"
 )
-OTHER_CURVE = UPFRONT | DEFAULT_RISK | DISCOUNT | vocabulary("zero width widths")
-NEVER = (UPFRONT | DEFAULT_RISK) | vocabulary(
-    "coupon notional volume change changes chg var variation id width widths depth dv pv rpv annuity duration count "
-    "size contributors diff difference error"
+OTHER_CURVE = UPFRONT | DEFAULT_RISK | DISCOUNT | FACTOR | (RATE - {"rate", "rates", "swap"}) | {"width", "widths"}
+SIZE = vocabulary("notional volume size amount")  # "5m" under these is no five months
+NEVER = (UPFRONT | DEFAULT_RISK | SIZE) | vocabulary(
+    "coupon change changes chg var variation id width widths depth dv pv rpv annuity duration count contributors diff "
+    "difference error ago leg paid payment payments"
 )
 COUNTER = vocabulary("no nr idx rank obs")
 RARELY = COUNTER | vocabulary(
@@ -45,7 +49,8 @@ RARELY = COUNTER | vocabulary(
     "previous prev points default defaults cumulative forward fwd"
 )
 PLAIN = SPREAD | MID | QUOTE | BID | ASK | vocabulary("par conventional quoted market in s") | set(UNITS)
-KIND = SPREAD | MID | BID | ASK | RATE | FACTOR | DISCOUNT | NEVER | {"recovery"}
+# Words that say what numbers are. "Government" on its own is a sector.
+KIND = SPREAD | MID | BID | ASK | (RATE - {"government"}) | FACTOR | DISCOUNT | NEVER | {"recovery"}
 KNOWN = KIND | QUOTE | RARELY
 NOT_TENOR = KNOWN - {"duration", "points"} | {"r", "s"}
 
@@ -57,14 +62,9 @@ def is_tenor(text: str) -> bool:
     return isinstance(text, Formula) or (found is not None and found.unit in (None, *PER_YEAR))
 
 
-def has_tenor_unit(text: str) -> bool:
-    found = numeral(text)
-    return found is not None and found.unit in PER_YEAR
-
-
 def split_tenor(heading: str) -> tuple[str, str]:
     """What a heading such as "Spread5y" says besides its tenor, and the tenor, which is empty if there is none."""
-    if has_tenor_unit(heading):
+    if (found := numeral(heading)) and found.unit in PER_YEAR:
         return "", heading
     match = _TENOR_WITHIN.search(heading[:200])
     if match is None:
@@ -74,12 +74,18 @@ def split_tenor(heading: str) -> tuple[str, str]:
 
 def own_words(label: str) -> frozenset[str]:
     """The words that are no terms of the trade, and so may be a firm's name."""
-    return words(label) - KNOWN - PLAIN - {"r", "risk", "curve"}
+    return words(label) - KNOWN - PLAIN - CURRENCY - {"r", "risk", "curve"}
+
+
+def symbol(label: str) -> str:
+    """The letter of a label such as "Z(0,T)" or "r (%)"."""
+    return " ".join(words(label) - {*PER_ONE, "t"})
 
 
 def says_what(label: str) -> bool:
     """Whether a label is made of words such as "zero rate (%)" alone, and so is nobody's name."""
-    return bool(words(label) & KIND or words(label) - {"%"} == {"r"}) and not own_words(label)
+    is_symbol = symbol(label) == "r" or (symbol(label) in FACTOR_SYMBOLS and "t" in words(label))  # "B" is a rating
+    return is_symbol or bool(words(label) & KIND and not own_words(label))
 
 
 def says_other_curve(label: str) -> bool:
@@ -102,3 +108,13 @@ def names_tenors(heading: str) -> bool:
 def says_time(label: str) -> bool:
     """Whether a label can only mean tenors, as "Time (days)" does and "Time Warner" does not."""
     return names_tenors(label) and bool(words(label) & TENOR or own_words(label) <= TIME | {"t"})
+
+
+def says_kind(label: str, header: str) -> bool:
+    """Whether a row's label says what it holds. Under "Name", even "Swap Index Ltd" is a name."""
+    return says_what(label) or says_time(label) or bool(words(label) & KNOWN and not words(header) & FIRM)
+
+
+def is_corner(label: str) -> bool:
+    """Whether the label of a row of tenors describes the numbers below it."""
+    return not names_tenors(label) and bool(words(label) & SPREAD or says_other_curve(label))

@@ -1,41 +1,32 @@
-"""`read_quotes`: choose a curve among the series of a file, put it into years and decimals, and say how."""
+"""`read_quotes`: choose a curve among the series of a file, and say how it was read."""
 
-import os
-from dataclasses import dataclass, replace
-from typing import IO, Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from infocredit._validation import Floats
-from infocredit.market.quote_file import evidence, headings
-from infocredit.market.quote_file.layouts import RANGE, Series, find_series, in_range
+from infocredit.market.quote_file import headings
+from infocredit.market.quote_file.axes import Axis, Claim, find_axes
+from infocredit.market.quote_file.evidence import Curve, rates_for, weigh
 from infocredit.market.quote_file.roles import role
-from infocredit.market.quote_file.values import at_tenors, from_factors, in_decimals, in_years
-from infocredit.market.quotes import MAX_QUOTES, MIN_QUOTES, Quotes
-from infocredit.market.reading.cells import (
-    PER_ONE,
-    UNITS,
-    folded,
-    is_missing,
-    listed,
-    numeral,
-    printable,
-    quoted,
-)
-from infocredit.market.reading.choices import NothingFound, UnknownName, choose
+from infocredit.market.quote_file.series import Series, series_beside
+from infocredit.market.quote_file.values import in_decimals, in_years, lines_with_quotes, zero_rates
+from infocredit.market.quotes import MIN_QUOTES, Quotes
+from infocredit.market.reading.cells import PER_ONE, UNITS, folded, is_number, listed, printable, quoted
+from infocredit.market.reading.choices import ChoiceNeeded, NothingFound, Reading, UnknownName, choose
+from infocredit.market.reading.columns import RANGE, in_range
 from infocredit.market.reading.dates import readings
-from infocredit.market.reading.numbers import NumberReader, likely_mark
-from infocredit.market.reading.sheets import Limits, Sheet, read_file, require_options
-from infocredit.market.reading.tables import Column
+from infocredit.market.reading.numbers import NumberReader
+from infocredit.market.reading.sheets import File, Limits, Sheet, read_file, require_options
+from infocredit.market.reading.tables import Table
 
 LIMITS = Limits(megabytes=1, unpacked_megabytes=5, rows=2000, cells=100_000)
+_SEVERAL_CURVES = "The file holds curves of several firms or days."
+_UNMARKED = "Their heading does not call them spreads, so check that they are."
 _WAY_OUT = 'Add a header such as "tenor, spread (bp), rate (%)", or name the columns of tenors and spreads.'
-_NO_QUOTES = "No quotes were found: there are no tenors with numbers beside them."
-_HISTORY = "This looks like a history, with a spread for each date. A history of one tenor is no curve."
 
 
 def read_quotes(
-    path: str | os.PathLike[str] | IO[Any],
+    path: File,
     unit: str | None = None,
     *,
     curve: str | None = None,
@@ -85,15 +76,15 @@ def read_quotes(
     require_options(decimal, day_first, curve=curve, tenors=tenors, spreads=spreads, rates=rates, discounts=discounts)
     if rates is not None and discounts is not None:
         raise ValueError("Name the rates or the discounts, not both.")
-    request = _Request(unit, curve, decimal, day_first, tenors, spreads, rates, discounts)
-    return read_file(path, LIMITS, headings.SPREAD | headings.MID | headings.BID | headings.QUOTE, request.read)
+    request = _Request(unit, curve, day_first, tenors, spreads, rates, discounts)
+    telltale = headings.SPREAD | headings.MID | headings.BID | headings.QUOTE
+    return read_file(path, LIMITS, decimal, telltale, request.read)
 
 
 @dataclass(frozen=True)
 class _Request:
     unit: str | None
     curve: str | None
-    decimal: str | None
     day_first: bool | None
     tenors: str | None
     spreads: str | None
@@ -101,141 +92,104 @@ class _Request:
     discounts: str | None
 
     def read(self, sheet: Sheet, name: str) -> Quotes:
-        mark = self.decimal or likely_mark(sheet)
-        found = [replace(each, mark=mark) for each in self._series(sheet)]
-        curve, several = self._curve(sheet, found)
+        found = self._series(sheet)
+        named = [] if self.spreads is None else _named(found, "spreads", self.spreads)
+        curves: dict[Curve, float] = {(each,): 0 for each in named} or weigh(found)
+        curve = self._choose(curves, found, sheet)
         rates = self._rates(curve[0], found)
-        if curve[0].fault:
-            raise ValueError(curve[0].fault)
-        if self.tenors is None:
-            evidence.require_one_set_of_tenors(curve[0], found)
-        kept, skipped = _lines_with_quotes(curve, several)
+        _require_sound_tenors(curve[0])
+        kept, skipped = lines_with_quotes(curve, several=len(curves) > 1)
 
-        numbers = self._number_reader(sheet, found, curve[0], rates)
+        small = [curve[0].tenors] * (not curve[0].tenors.named({"day", "days"})) + ([rates.values] if rates else [])
+        numbers = NumberReader(sheet, [text for column in small for text in column.texts])
         years, about_tenors = in_years(numbers, curve[0].tenors.take(kept))
-        spreads, about_spreads = self._mid(numbers, [each.values.take(kept) for each in curve])
-        zero_rates, about_rates = self._zero_rates(numbers, rates, years)
+        sides = [in_decimals(numbers, side.values.take(kept), "spread", self.unit) for side in curve]
+        zeros, about_rates = [0.0], "left out, so 0 is used" if self.rates else "none found, so 0 is used"
+        if rates:
+            zeros, about_rates = zero_rates(numbers, rates, years, bool(self.discounts) or role(rates) == "factor")
+        used = {each.values.place for each in (*curve, rates) if each}
+        unused = list(dict.fromkeys(each.values.name for each in found if each.values.place not in used))
         account = [
             f"Read {len(kept)} quotes from {sheet.description}.",
             f"Tenors: {about_tenors}.",
-            f"Spreads: {about_spreads}.",
+            f"Spreads: {_describe(curve)}, {sides[0][1]}.",
+            _UNMARKED if not named and role(curve[0]) == "unknown" else "",
             f"Rates: {about_rates}.",
             numbers.note,
-            _not_used(found, [*curve, rates]),
+            f"Not used: {listed(unused)}." if unused else "",
             skipped,
             sheet.unsaved_formulas(),
         ]
+        spreads = np.mean([values for values, _ in sides], axis=0)
         name = " in ".join(filter(None, [printable(self.curve or ""), name]))
-        return Quotes(years, spreads, zero_rates, name=name, source="\n".join(filter(None, account)))
+        return Quotes(years, spreads, zeros, name=name, source="\n".join(filter(None, account)))
 
     def _series(self, sheet: Sheet) -> list[Series]:
-        named = [name for name in (self.spreads, self.rates, self.discounts) if name not in (None, "none")]
-        if not any(RANGE.fullmatch(name) for name in (self.tenors, *named) if name):
-            return find_series(sheet, self.tenors, self.day_first)
-        if self.tenors is None or self.spreads is None:
-            raise ValueError("With a range of cells, give both the tenors and the spreads as ranges.")
-        tenors, *columns = (in_range(sheet, str(name)) for name in (self.tenors, *named))
-        if any(len(column.texts) != len(tenors.texts) for column in columns):
-            raise ValueError("The ranges must be of one length.")
-        return [Series(tenors, column, name) for name, column in zip(named, columns, strict=True)]
-
-    def _curve(self, sheet: Sheet, found: list[Series]) -> tuple[evidence.Curve, bool]:
-        """The curve to read, and whether the file has others."""
-        dated = sum(any(map(readings, row)) for row in sheet.rows) >= MIN_QUOTES
+        rates = [name for name in (self.rates, self.discounts) if name and folded(name) != "none"]
+        if any(RANGE.fullmatch(name or "") for name in (self.tenors, self.spreads, *rates)):
+            if self.tenors is None or self.spreads is None:
+                raise ValueError("With a range of cells, give both the tenors and the spreads as ranges.")
+            tenors, *columns = (in_range(sheet, name) for name in (self.tenors, self.spreads, *rates))
+            if any(len(column.texts) != len(tenors.texts) for column in columns):
+                raise ValueError("The ranges must be of one length.")
+            axis = Axis(tenors, tenors, Claim.NAMED, Table(sheet, [], []), [])
+            return [Series(axis, tenors, column) for column in columns]
+        found = [each for axis in find_axes(sheet, self.tenors, self.day_first) for each in series_beside(axis)]
         if not found and self.tenors is not None:
-            raise NothingFound(
-                f"No tenors were found in {quoted(self.tenors)}. A range such as A2:A8 suits any layout."
-            )
+            raise NothingFound(f"No tenors were found in {quoted(self.tenors)}. A range like A2:A8 suits any layout.")
+        is_dated = sum(any(map(readings, row)) for row in sheet.rows) >= MIN_QUOTES
+        if is_dated and all(len({*each.tenors.texts}) == 1 for each in found):
+            raise NothingFound(f"This looks like a history. A history of one tenor is no curve. {_WAY_OUT}")
         if not found:
-            raise NothingFound(f"{_HISTORY if dated else _NO_QUOTES} {_WAY_OUT}")
-        if self.spreads is None:
-            curves = evidence.possible_curves(found)
-        else:
-            curves = [evidence.reading((each,)) for each in _named(found, "spreads", self.spreads)]
-        if dated and len(found) > 1 and all(len(each.tenors.texts) == 1 for each in found):
-            raise NothingFound(_HISTORY)
+            raise NothingFound(f"No quotes were found: there are no tenors with numbers beside them. {_WAY_OUT}")
+        return found
+
+    def _choose(self, curves: dict[Curve, float], found: list[Series], sheet: Sheet) -> Curve:
         if not curves:
             raise NothingFound(f"No spreads were found beside the tenors in {found[0].tenors}. {_WAY_OUT}")
-        headless = not any(each.names or each.values.heading or each.tenors.heading for each in found)
-        if headless and self.curve is None and len(curves) > 1:
-            raise ValueError(f"There are several columns of numbers, and nothing says which is which. {_WAY_OUT}")
-        tables = {(each.found[0].axis, each.found[0].names) for each in curves}
-        reason = (
-            "The file holds curves of several firms or days."
-            if len(tables) > 1
-            else "Several columns could be the spreads."
-        )
-        curves = [each._replace(labels=[*each.labels, sheet.name]) for each in curves]
-        return choose(curves, self.curve, "curve", reason), len(curves) > 1
+        is_headless = not any(each.names or each.values.heading or each.tenors.heading for each in found)
+        if is_headless and self.curve is None and len(curves) > 1:
+            raise NothingFound(f"There are several columns of numbers, and nothing says which is which. {_WAY_OUT}")
+        is_one_table = len({(curve[0].axis, curve[0].names) for curve in curves}) == 1
+        reason = "Several columns could be the spreads." if is_one_table else _SEVERAL_CURVES
+        options = [Reading(curve, weight, [*_labels(curve), sheet.name]) for curve, weight in curves.items()]
+        return choose(options, self.curve, "curve", reason)
 
     def _rates(self, spreads: Series, found: list[Series]) -> Series | None:
-        name = self.discounts if self.rates is None else self.rates
-        if name is None:
-            return evidence.rates_for(spreads, found)
-        if folded(name) == "none":
-            return None
-        named = _named(found, "discounts" if self.rates is None else "rates", name)
-        return max(named, key=lambda each: (each.names == spreads.names, each.axis == spreads.axis))
-
-    def _number_reader(self, sheet: Sheet, found: list[Series], spreads: Series, rates: Series | None) -> NumberReader:
-        beside = [each for each in found if each.axis == spreads.axis and set(each.names) <= set(spreads.names)]
-        context = [text for each in beside for text in (*each.tenors.texts, *each.values.texts)]
-        small = [*spreads.tenors.texts, *(rates.values.texts if rates else ())]
-        return NumberReader(self.decimal, context, small, sheet.delimiter == ",")
-
-    def _mid(self, numbers: NumberReader, sides: list[Column]) -> tuple[Floats, str]:
-        """The spreads of one column, or the mean of the bids and the asks."""
-        values, units = zip(*(in_decimals(numbers, side, "spread", self.unit) for side in sides), strict=True)
-        return np.mean(values, axis=0), f"{'the mid of ' * (len(sides) > 1)}{listed([*map(str, sides)])}, {units[0]}"
-
-    def _zero_rates(self, numbers: NumberReader, rates: Series | None, years: list[float]) -> tuple[list[float], str]:
-        if rates is None:
-            return [0.0], "none found, so 0 is used" if self.rates is None else "left out, so 0 is used"
-        factors = self.discounts is not None or role(rates) == "factor"
-        given = [k for k, text in enumerate(rates.values.texts) if text]
-        if len(given) == 1 and not factors:
-            flat, how = in_decimals(numbers, rates.values.take(given), "rate", None)
-            return flat, f"{rates.values}, one for all tenors, {how}"
-        column = at_tenors(numbers, rates, years)
-        if factors:
-            return from_factors(numbers, column, years), f"from the discount factors in {column}, as −ln(factor)/tenor"
-        values, how = in_decimals(numbers, column, "rate", None)
-        return values, f"{column}, {how}"
+        if (name := self.rates or self.discounts) is None:
+            return rates_for(spreads, found)
+        named = [] if folded(name) == "none" else _named(found, "rates" if self.rates else "discounts", name)
+        return max(named, key=lambda each: (each.names == spreads.names, each.axis is spreads.axis), default=None)
 
 
-def _not_used(found: list[Series], used: list[Series | None]) -> str:
-    places = {each.values.place for each in used if each}
-    others = list(dict.fromkeys(each.values.name for each in found if each.values.place not in places))
-    return f"Not used: {listed(others)}." if others else ""
+def _describe(curve: Curve) -> str:
+    whose = f" for {quoted(' / '.join(curve[0].names))}" if curve[0].names else ""
+    return f"{'the mid of ' * (len(curve) > 1)}{listed([str(side.values) for side in curve])}{whose}"
+
+
+def _labels(curve: Curve) -> list[str]:
+    """Whatever a user may call the curve by, the most natural first."""
+    names, tenors, values = curve[0].names, curve[0].tenors, curve[0].values
+    heading = " and ".join(side.values.heading for side in curve)
+    above = [] if values.across else [row[values.index] for row in curve[0].axis.table.above[-3:]]
+    days = [str(day) for name in (*names, heading) for order, day in readings(name, True).items() if order != "ymd"]
+    nearby = [text for text in (*above, tenors.heading * values.across) if not is_number(text)]
+    labels = [*names, values.title or tenors.title, heading, *nearby, *days, values.place, values.line(0)]
+    return list(dict.fromkeys(labels))
 
 
 def _named(found: list[Series], argument: str, name: str) -> list[Series]:
     """The series that the user means. A heading comes before a column's letter."""
-    named = [
-        each for each in found if each.axis == name or folded(name) in map(folded, (each.values.heading, *each.names))
-    ]
+    named = [each for each in found if folded(name) in map(folded, (each.values.heading, *each.names))]
     if named := named or [each for each in found if each.values.is_at(name)]:
         return named
     options = dict.fromkeys(each.values.heading or each.values.place for each in found)
     raise UnknownName(f"No column beside the tenors is called {quoted(name)}.", argument, list(options))
 
 
-def _lines_with_quotes(curve: evidence.Curve, several: bool) -> tuple[list[int], str]:
-    """All but a tenor of 0 and tenors with no quote. A gap inside a lone column is likelier a slip, and is refused."""
-    tenors = curve[0].tenors
-    if list(curve[-1].tenors.texts) != list(tenors.texts):
-        raise ValueError(f"The bids in {curve[0].values} and the asks in {curve[-1].values} are for different tenors.")
-    quoted_lines = [k for k in range(len(tenors.texts)) if not any(is_missing(each.values.texts[k]) for each in curve)]
-    if quoted_lines and not several and not tenors.across:
-        quoted_lines = [k for k in range(quoted_lines[0], quoted_lines[-1] + 1) if tenors.texts[k] or k in quoted_lines]
-    kept = [k for k in quoted_lines if not ((found := numeral(tenors.texts[k])) and found.size == 0)]
-    left_out = [
-        f"{tenors.line(k)} (tenor {printable(text)})" for k, text in enumerate(tenors.texts) if k not in kept and text
-    ]
-    left_out += curve[0].skipped
-    skipped = f"Skipped, as holding no quote: {listed(left_out)}." if left_out else ""
-    if len(kept) > MAX_QUOTES:
-        raise ValueError(f"There are {len(kept)} quotes, over the limit of {MAX_QUOTES}. Keep one firm on one day.")
-    if len(kept) < MIN_QUOTES:
-        raise ValueError(f"Too few quotes: the file has {len(kept)}, and at least {MIN_QUOTES} are needed. {skipped}")
-    return kept, skipped
+def _require_sound_tenors(spreads: Series) -> None:
+    axis = spreads.axis
+    axis.table.refuse_split_numbers(axis.column, spreads.values)
+    if rivals := [each for each in axis.beside if each.index != spreads.values.index and axis.disputed_by(each)]:
+        options = [each.heading or each.place for each in (axis.column, *rivals)]
+        raise ChoiceNeeded("Two columns could be the tenors, and they disagree.", "tenors", options)

@@ -1,13 +1,15 @@
 """What one series is. Its heading gives it a role, and its numbers or the text around it may take that away."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
 from infocredit.market.quote_file import headings
-from infocredit.market.quote_file.layouts import Series
+from infocredit.market.quote_file.axes import Claim
+from infocredit.market.quote_file.series import Series
 from infocredit.market.quote_file.tenors import counts_lines, rough_years
-from infocredit.market.reading.cells import PER_ONE, is_number, numeral, stated_unit, words
+from infocredit.market.reading.cells import is_number, numeral, stated_unit, words
 
 Role = Literal["mid", "spread", "quote", "bid", "ask", "unknown", "rate", "factor", "other"]
 
@@ -18,22 +20,24 @@ _QUOTED: dict[Role, frozenset[str]] = {
     "spread": headings.SPREAD,
     "quote": headings.QUOTE,
 }
+_STANDARD_COUPONS = {25, 100, 500, 1000, 1, 5, 0.01, 0.05}
 
 
-def role(series: Series) -> Role:
+def role(series: Series, beside: Sequence[Series] = ()) -> Role:
     """A heading with a word for spreads is believed further than one without."""
     column = series.values
     said = words(column.heading) - ({"coupon"} if column.named({"zero"}) else set())
-    if said & headings.NEVER or headings.says_width(column.heading) or not any(map(is_number, column.texts)):
+    numbers = sum(map(is_number, column.texts))
+    if said & headings.NEVER or headings.says_width(column.heading) or not numbers:
         return "other"
     if not said & headings.SPREAD:
         if _holds_factors(series):
             return "factor"
-        if said & (headings.RATE | headings.DISCOUNT) or said - {*PER_ONE, "t"} == {"r"}:
+        if said & (headings.RATE | headings.DISCOUNT) or headings.symbol(column.heading) == "r":
             return "other" if said & (headings.RARELY | headings.RISKY) else "rate"
         if _is_denied(series):
             return "other"
-    if _is_history(series):
+    if _is_history(series) or _is_coupon(series, beside) or (numbers == 1 and not series.names):
         return "other"
     unnamed: Role = "quote" if said == {"s"} else "other" if said & headings.RARELY else "unknown"
     return next((name for name, terms in _QUOTED.items() if said & terms), unnamed)
@@ -53,10 +57,11 @@ def decays(series: Series) -> bool:
 
 
 def _holds_factors(series: Series) -> bool:
-    """A heading such as "discount" may stand over factors or over rates, and then the numbers tell."""
+    """A heading such as "discount" or "Z(0,T)" may stand over factors or over rates, and then the numbers tell."""
     said = words(series.values.heading)
     surely = said & headings.FACTOR or (said & headings.DISCOUNT and said & {"factor", "factors"})
-    hinted = said & {*headings.DISCOUNT, "factor", "factors"} or (said & {"zero", "bond"} and said & {"price", "bond"})
+    hinted = said & {*headings.DISCOUNT, "factor", "factors", "bond"} or {"zero", "price"} <= said
+    hinted = hinted or headings.symbol(series.values.heading) in headings.FACTOR_SYMBOLS
     return not said & headings.RISKY and bool(surely or (hinted and decays(series)))
 
 
@@ -66,17 +71,25 @@ def _is_denied(series: Series) -> bool:
     return (
         decays(series)
         or not column.mostly(is_number)
-        or headings.says_time(column.heading)
-        or any(map(headings.says_other_curve, (*series.remarks, column.title)))
+        or bool(series.tenors.heading and not column.heading and not column.across)  # a data frame's index
+        or (headings.says_time(column.heading) and not column.named(headings.QUOTE))
+        or any(map(headings.says_other_curve, (*series.names, column.title)))
         or (headings.says_width(column.title) and not column.named(headings.KIND))
     )
 
 
+def _is_coupon(series: Series, beside: Sequence[Series]) -> bool:
+    """One standard number beside an upfront is its coupon, whatever the heading."""
+    is_standard = len({*series.sizes}) == 1 and series.sizes[0] in _STANDARD_COUPONS
+    return is_standard and any(each.values.named(headings.UPFRONT) for each in beside)
+
+
 def _is_history(series: Series) -> bool:
-    """Beside a mere count 1, 2, 3, spreads that are headed by one tenor, or that keep turning, go by date or firm."""
-    if series.tenors.named(headings.TENOR) or series.values.named({"curve"}) or not counts_lines(series.tenors):
+    """Beside a mere count or a guess, spreads that are headed by one tenor, or keep turning, go by date or firm."""
+    tenors, values, is_guessed = series.tenors, series.values, series.axis.claim == Claim.GUESSED
+    said = f"{values.title * is_guessed} {values.heading}"
+    if tenors.named(headings.TENOR) or "curve" in words(said) or not (is_guessed or counts_lines(tenors)):
         return False
-    steps = np.diff(series.sizes)
-    turns = np.sum(steps[1:] * steps[:-1] < 0)
-    of_one_tenor = headings.split_tenor(series.values.heading)[1] and not series.tenors.named(headings.TIME)
-    return bool(of_one_tenor or turns > max(4, steps.size / 4))
+    steps = np.diff(series.sizes[np.argsort(rough_years(tenors))])
+    keeps_turning = np.sum(steps[1:] * steps[:-1] < 0) > max(4, steps.size / 4)
+    return bool(keeps_turning or (headings.split_tenor(said)[1] and not tenors.named(headings.TIME)))

@@ -2,15 +2,52 @@
 
 import math
 
-from infocredit.market.quote_file.layouts import Series
-from infocredit.market.quotes import MAX_RATE, MAX_SPREAD, MAX_TENOR
-from infocredit.market.reading.cells import PER_ONE, PER_YEAR, numeral, quoted, stated_unit
+import numpy as np
+
+from infocredit.market.quote_file.evidence import Curve
+from infocredit.market.quote_file.series import Series
+from infocredit.market.quotes import MAX_QUOTES, MAX_RATE, MAX_SPREAD, MAX_TENOR, MIN_QUOTES
+from infocredit.market.reading.cells import (
+    PER_ONE,
+    PER_YEAR,
+    is_missing,
+    listed,
+    numeral,
+    printable,
+    quoted,
+    stated_unit,
+)
 from infocredit.market.reading.choices import ChoiceNeeded
+from infocredit.market.reading.columns import Column
+from infocredit.market.reading.dates import readings
 from infocredit.market.reading.numbers import NumberReader
-from infocredit.market.reading.tables import Column
+
+
+def lines_with_quotes(curve: Curve, several: bool) -> tuple[list[int], str]:
+    """All but a tenor of 0 and tenors with no quote. A gap inside a lone column is likelier a slip, and is refused."""
+    tenors = curve[0].tenors
+    if curve[-1].tenors.texts != tenors.texts:
+        raise ValueError(f"The bids in {curve[0].values} and the asks in {curve[-1].values} are for different tenors.")
+    quoted_lines = [k for k in range(len(tenors.texts)) if not any(is_missing(each.values.texts[k]) for each in curve)]
+    if quoted_lines and not several and not tenors.across:
+        quoted_lines = [k for k in range(quoted_lines[0], quoted_lines[-1] + 1) if tenors.texts[k] or k in quoted_lines]
+    kept = [k for k in quoted_lines if not ((found := numeral(tenors.texts[k])) and found.size == 0)]
+    left_out = [
+        f"{tenors.line(k)} (tenor {printable(text)})" for k, text in enumerate(tenors.texts) if k not in kept and text
+    ]
+    left_out += curve[0].skipped
+    skipped = f"Skipped, as holding no quote: {listed(left_out)}." if left_out else ""
+    if len(kept) > MAX_QUOTES:
+        raise ValueError(f"There are {len(kept)} quotes, over the limit of {MAX_QUOTES}. Keep one firm on one day.")
+    if len(kept) < MIN_QUOTES:
+        raise ValueError(f"Too few quotes: the file has {len(kept)}, and at least {MIN_QUOTES} are needed. {skipped}")
+    return kept, skipped
 
 
 def in_years(numbers: NumberReader, column: Column) -> tuple[list[float], str]:
+    if dated := [k for k, text in enumerate(column.texts) if readings(text) and not numeral(text)]:
+        advice = "Write tenors as 6M, 1Y or 0.5, not as dates, or add a column with the trade date."
+        raise column.refusal("tenor", dated[0], advice)
     default = stated_unit(column.heading, PER_YEAR) or "years"
     written = numbers.read(column, "tenor", PER_YEAR, large=default == "days")
     years = [number / PER_YEAR[unit or default] for number, unit in written]
@@ -66,23 +103,23 @@ def _unit(column: Column, written: list[tuple[float, str | None]], what: str, as
     raise ChoiceNeeded(reason, "unit", list(PER_ONE))
 
 
-def at_tenors(numbers: NumberReader, rates: Series, years: list[float]) -> Column:
-    """The cells of the rates at the spreads' tenors, since they may have a table of their own."""
+def zero_rates(numbers: NumberReader, rates: Series, years: list[float], are_factors: bool) -> tuple[list[float], str]:
+    """The rates at the spreads' tenors, since they may have a table of their own, and how they were read."""
+    if len(given := [k for k, text in enumerate(rates.values.texts) if text]) == 1 and not are_factors:
+        flat, how = in_decimals(numbers, rates.values.take(given), "rate", None)
+        return flat, f"{rates.values}, one for all tenors, {how}"
     lines = [k for k, text in enumerate(rates.tenors.texts) if (found := numeral(text)) and found.size]
-    their_years, _ = in_years(numbers, rates.tenors.take(lines))
-    line_of = {round(year, 6): k for year, k in zip(their_years, lines, strict=True)}
-    if any(round(year, 6) not in line_of for year in years):
-        raise ValueError(
-            f"The tenors in {rates.tenors} differ from those of the spreads. Give a rate at each of theirs, "
-            'or name the rates as "none".'
-        )
-    return rates.values.take([line_of[round(year, 6)] for year in years])
-
-
-def from_factors(numbers: NumberReader, column: Column, years: list[float]) -> list[float]:
+    line_of = dict(zip(np.round(in_years(numbers, rates.tenors.take(lines))[0], 6), lines, strict=True))
+    if not line_of.keys() >= {*np.round(years, 6)}:
+        advice = 'Give a rate at each of theirs, or name the rates as "none".'
+        raise ValueError(f"The tenors in {rates.tenors} differ from those of the spreads. {advice}")
+    column = rates.values.take([line_of[year] for year in np.round(years, 6)])
+    if not are_factors:
+        values, how = in_decimals(numbers, column, "rate", None)
+        return values, f"{column}, {how}"
     written = numbers.read(column, "discount factor", ["%"], large=False)
     factors = [number / (100 if unit or number > 2 else 1) for number, unit in written]
-    for k, (factor, year) in enumerate(zip(factors, years, strict=True)):
-        if factor <= 0 or abs(math.log(factor)) > MAX_RATE * year:
-            raise column.refusal("discount factor", k, f"That implies no rate within ±{MAX_RATE:.0%}.")
-    return [-math.log(factor) / year for factor, year in zip(factors, years, strict=True)]
+    values = [-math.log(factor) / year if factor > 0 else math.inf for factor, year in zip(factors, years, strict=True)]
+    if odd := [k for k, value in enumerate(values) if abs(value) > MAX_RATE]:
+        raise column.refusal("discount factor", odd[0], f"That implies no rate within ±{MAX_RATE:.0%}.")
+    return values, f"from the discount factors in {column}, as −ln(factor)/tenor"

@@ -1,1 +1,1 @@
-"""What both readers share. A file becomes `sheets`, which hold `tables`, whose `cells` hold numbers and `dates`."""
+"""What both readers share. A file becomes `sheets`, which hold `tables`, of `columns` of `cells`."""

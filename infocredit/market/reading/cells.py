@@ -22,6 +22,7 @@ _SPELLINGS = {
 UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
 _NUMERAL = re.compile(r"([+-]?) ?([.,]?[0-9](?:[0-9.,' ]*[0-9])?)(e[+-]?[0-9]{1,2})?(?:-(?=[a-z]))?([^0-9]*)")
+_PLAIN_DECIMAL = re.compile(r"[0-9]{1,15}\.([0-9]{1,2}|[0-9]{4,20})")
 _WRITTEN_WITH = {
     ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([,' ][0-9]{3})+|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3})(\.[0-9]+)?"),
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([.' ][0-9]{3})+)(,[0-9]+)?"),
@@ -73,6 +74,8 @@ def numeral(text: str) -> Numeral | None:
     if isinstance(text, Stored):
         digits, _, unit = text.partition(" ")
         return Numeral(dict.fromkeys(".,", float(digits)), unit or None)
+    if _PLAIN_DECIMAL.fullmatch(text):  # most cells, so it pays to answer them early
+        return Numeral({".": float(text)}, None)
     text = unicodedata.normalize("NFKC", text[:41]).translate(_LOOKALIKES).lower().lstrip("'")
     text = re.sub(r'^="(.*)"$', r"\1", text)  # how exports stop a spreadsheet from converting a cell
     text, money = _CURRENCY.subn("", text)

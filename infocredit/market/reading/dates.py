@@ -27,6 +27,7 @@ _ORNAMENT = re.compile(  # a weekday, the end of "1st", or the M of 2021M07
     r"^(mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so|lun|mer|jeu|ven|sam|dim|[a-z]+(day|tag|di|woch))\b"
     r"|(?<=\d)(st|nd|rd|th|er|m(?=\d))"
 )
+_NUMBER = re.compile(r"-?\d*[.,]?\d*%?")
 _ORDERS = ("dmy", "mdy", "ymd")
 
 
@@ -55,6 +56,8 @@ def readings(text: str, serial: bool = False, years_ahead: int = 60) -> dict[str
 
 def _orders(text: str) -> dict[str, tuple[str, str, str]]:
     """Year, month and day as text, under each order that the spelling allows."""
+    if _NUMBER.fullmatch(text):  # most cells, so it pays to turn them away early
+        return {}
     parts = re.findall(r"[0-9]+|[^\W\d]+|[%$]", _ORNAMENT.sub(" ", TIME.sub("", folded(text[:60]))))
     digits = [part for part in parts if part.isdecimal()]
     names = [part for part in parts if not part.isdecimal()]

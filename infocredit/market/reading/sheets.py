@@ -9,6 +9,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -22,6 +24,7 @@ _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _MARKS = {"UTF-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "UTF-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _SAVE_AS = "Save it as CSV or xlsx."
+File = str | os.PathLike[str] | IO[Any]
 TITLE_ROWS = 100  # allowed on top of the limit, for notes and headings
 
 
@@ -35,7 +38,8 @@ class Limits(NamedTuple):
         return ValueError(f"The table is over the limit of {self.rows:,} rows or {self.cells:,} cells. Cut it down.")
 
 
-class Sheet(NamedTuple):
+@dataclass(frozen=True)
+class Sheet:
     """The rows that hold something, all of one length, and their numbers in the file."""
 
     rows: list[list[str]]
@@ -44,6 +48,17 @@ class Sheet(NamedTuple):
     name: str = ""
     delimiter: str | None = None
     refusal: ValueError | None = None  # why it was left unread, which matters only if no other sheet will do
+    decimal: str | None = None  # the user's word on the decimal mark
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks that its numbers show. 07.2021 may be a month, and shows none."""
+        texts = {text for row in self.rows[:: len(self.rows) // 500 + 1] for text in row if not readings(text, True)}
+        return {each.own_mark for each in map(numeral, texts) if each and len(each.values) == 1}
+
+    @property
+    def mark(self) -> str:
+        return self.decimal or "".join(self.marks) or "." * (self.delimiter == ",")
 
     def unsaved_formulas(self) -> str:
         """A note on the formulas that have no value, so that none vanishes without a word."""
@@ -68,7 +83,7 @@ def require_options(decimal: object, day_first: object, **names: object) -> None
 
 
 def read_file(
-    path: str | os.PathLike[str] | IO[Any], limits: Limits, telltale: frozenset[str], read: Callable[[Sheet, str], Any]
+    path: File, limits: Limits, decimal: str | None, telltale: frozenset[str], read: Callable[[Sheet, str], Any]
 ) -> Any:
     """What `read(sheet, file_name)` makes of the first sheet that it can. Those with a `telltale` word come first."""
     name, content = _load(path, limits.megabytes * 2**20 + 1)
@@ -85,7 +100,9 @@ def read_file(
                 among = f", which has {len(sheets)} sheets" * (len(sheets) > 1)
                 if rivals := [quoted(other) for other in likely if other != sheet.name]:
                     among += f". Name a sheet to read {listed(rivals, 'or')} instead"
-                return read(sheet._replace(description=sheet.description + among), printable(name, 120))
+                return read(
+                    replace(sheet, description=sheet.description + among, decimal=decimal), printable(name, 120)
+                )
         except ValueError as error:
             if len(error.args) == 1:
                 where = f"In sheet {quoted(sheet.name)}: " * (len(sheets) > 1)
@@ -97,7 +114,7 @@ def read_file(
     raise min(failures, key=lambda error: type(error) is NothingFound, default=ValueError("The file is empty."))
 
 
-def _load(path: str | os.PathLike[str] | IO[Any], size: int) -> tuple[str, bytes]:
+def _load(path: File, size: int) -> tuple[str, bytes]:
     if isinstance(path, str | os.PathLike):
         with Path(path).expanduser().open("rb") as file:
             return Path(path).name, file.read(size)
