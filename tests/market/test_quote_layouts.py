@@ -160,6 +160,8 @@ WITHOUT_RATES = {
     "a contract's terms below": down(T, S) + "\n\nContract spread (bp),100\nMTM,19000",
     "premiums in the workings": down(T, S) + "\n\nPeriod,1,2,3\nExpected premium,11772,11544,11328",
     "the same numbers twice": down(T, "Par spread: 105 136 165", "Quoted spread: 105 136 165"),
+    "a row of averages": f"Date,{ACROSS}\n2025-03-04,105,136,165\nAverage,100,130,160",
+    "upfront sides under a title": ",Upfront (pts),,Spread (bp),\n" + down(T, "Bid: 1 2 3", "Ask: 2 3 4", BID, ASK),
     "a step of time": down("Tenor: 1 3 5", "dt: 1 2 2", S),
     "a margin after the tenors": "Term,,Maturity,bp\n1Y,,2026-03-20,105\n3Y,,2028-03-20,136\n5Y,,2030-03-20,165",
     "headings in another script": down("Срок: 1 3 5", "Спред: 105 136 165"),

@@ -46,7 +46,7 @@ NEVER = (UPFRONT | DEFAULT_RISK | SIZE) | vocabulary(
 COUNTER = vocabulary("no nr idx rank obs")
 RARELY = COUNTER | vocabulary(
     "recovery rec loss lgd price index date year quarter factor factors fx exchange rating model fitted implied "
-    "previous prev points default defaults cumulative forward fwd"
+    "previous prev points pts default defaults cumulative forward fwd"
 )
 PLAIN = SPREAD | MID | QUOTE | BID | ASK | vocabulary("par conventional quoted market in s") | set(UNITS)
 # Words that say what numbers are. "Government" on its own is a sector.
