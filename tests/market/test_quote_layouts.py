@@ -79,6 +79,7 @@ def test_what_is_skipped_is_noted():
 def test_the_account_says_whose_curve_it_is_and_when_no_heading_vouches_for_it():
     assert 'for "BRVO"' in read_quotes(sample(2), curve="BRVO").source
     assert "check that they are" in read("Tenor,CS01\n1,97\n3,273\n5,424").source
+    assert "check that they are" in read("Tenor,Quote (%)\n1,9.5\n3,18.6\n5,22.2").source
     assert "check that they are" not in read_quotes(sample(9)).source
 
 
@@ -467,6 +468,10 @@ def test_columns_named_outright(content, columns, rate):
 def test_a_wrong_name_is_refused(columns, message):
     with pytest.raises(ValueError, match=message):
         read(ODD, **columns)
+
+
+def test_a_count_of_months_is_tenors_once_named():
+    assert read(down("Month: 1 2 3", S), tenors="Month").tenors * 12 == pytest.approx([1, 2, 3])
 
 
 def test_the_command_takes_the_columns(tmp_path, capsys):

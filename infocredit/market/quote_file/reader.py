@@ -107,13 +107,14 @@ class _Request:
         zeros, about_rates = [0.0], "left out, so 0 is used" if self.rates else "none found, so 0 is used"
         if rates:
             zeros, about_rates = zero_rates(numbers, rates, years, bool(self.discounts) or role(rates) == "factor")
+        is_marked = named or role(curve[0]) not in ("unknown", "quote") or curve[0].values.named({"bp", "bps"})
         used = {each.values.place for each in (*curve, rates) if each}
         unused = list(dict.fromkeys(each.values.name for each in found if each.values.place not in used))
         account = [
             f"Read {len(kept)} quotes from {sheet.description}.",
             f"Tenors: {about_tenors}.",
             f"Spreads: {_describe(curve)}, {sides[0][1]}.",
-            _UNMARKED if not named and role(curve[0]) == "unknown" else "",
+            "" if is_marked else _UNMARKED,
             f"Rates: {about_rates}.",
             numbers.note,
             f"Not used: {listed(unused)}." if unused else "",
