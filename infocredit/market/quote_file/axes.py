@@ -7,9 +7,16 @@ import numpy as np
 
 from infocredit.market.quote_file import headings
 from infocredit.market.quote_file.headings import is_tenor, split_tenor
-from infocredit.market.quote_file.tenors import counts_lines, from_dates, holds_dates, rough_years, without_stems
+from infocredit.market.quote_file.tenors import (
+    counts_lines,
+    from_dates,
+    holds_dates,
+    rough_years,
+    tenor_unit,
+    without_stems,
+)
 from infocredit.market.quotes import MAX_TENOR, MIN_QUOTES
-from infocredit.market.reading.cells import PER_YEAR, folded, stated_unit
+from infocredit.market.reading.cells import folded
 from infocredit.market.reading.columns import Column
 from infocredit.market.reading.dates import readings
 from infocredit.market.reading.sheets import Sheet
@@ -33,13 +40,17 @@ class Claim(IntEnum):
 class Axis:
     column: Column  # as the file has it
     tenors: Column  # with dates turned into years
-    claim: Claim
+    claims: dict[Column, Claim]  # of this column, and of any other that has one
     table: Table
     beside: list[Column]
 
+    @property
+    def claim(self) -> Claim:
+        return self.claims[self.column]
+
     def disputed_by(self, column: Column) -> bool:
         """Whether the column has a like claim, and disagrees. Against days or dates, usual tenors suffice."""
-        has_claim = self.claim != Claim.NAMED and _claim(column) >= min(self.claim, Claim.HEADED)
+        has_claim = self.claim != Claim.NAMED and self.claims.get(column, Claim.NONE) >= min(self.claim, Claim.HEADED)
         if self.claim == Claim.DAYS and _is_usual(column) and not column.named(headings.NOT_TENOR):
             has_claim = bool(column.heading) or not counts_lines(column)
         if not has_claim or max(_years(column), default=0) > MAX_TENOR:
@@ -48,7 +59,7 @@ class Axis:
 
     def ends_at(self, column: Column) -> bool:
         """Whether other tenors, which come after some of this table's columns, begin a table of their own."""
-        is_again = column.heading == self.column.heading or (column.across and _claim(column) == Claim.WRITTEN)
+        is_again = column.heading == self.column.heading or (column.across and self.claims[column] == Claim.WRITTEN)
         return any(each.index > self.column.index for each in self.beside) and (is_again or self.disputed_by(column))
 
 
@@ -90,7 +101,7 @@ def _in_table(table: Table, claims: dict[Column, Claim], may_guess: bool, day_fi
         for column in block:
             if column in claims and (column is first or (last and column is not block[-1] and last.ends_at(column))):
                 beside = [] if last else beside
-                axes.append(last := Axis(column, from_dates(column, table, day_first), claims[column], table, beside))
+                axes.append(last := Axis(column, from_dates(column, table, day_first), claims, table, beside))
             else:
                 beside.append(column)
     return axes
@@ -104,7 +115,7 @@ def _claim(column: Column) -> Claim:
     written = {text for text in tenors.sample if split_tenor(text) == ("", text)}
     if len(written) >= MIN_QUOTES and (column.across or not column.named(headings.SIZE)):
         return Claim.HINTED if any(stems.texts) else Claim.WRITTEN
-    years, unit = _years(column), stated_unit(column.heading, PER_YEAR) or "years"
+    years, unit = _years(column), tenor_unit(column)
     says_more = is_of_one_tenor or column.named(headings.KIND - {"cds", "swap"})  # as in "Yield to maturity"
     is_a_quantity = says_more and not {*years} <= _USUAL
     if len(years) < (MIN_QUOTES if column.across else 1) or is_a_quantity or not headings.names_tenors(column.heading):

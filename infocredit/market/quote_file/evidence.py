@@ -86,22 +86,24 @@ def _ratio(series: Series, other: Series, less: Series | None = None) -> float:
 
 def rates_for(spreads: Series, found: list[Series]) -> Series | None:
     """The rates or discount factors beside the spreads or, failing those, in a table of their own."""
-    rated = [each for each in found if each is not spreads and role(each) in ("rate", "factor")]
-    others = {name for each in {*found} - {*rated} if role(each) != "other" for name in each.names} - {*spreads.names}
+    roles = {each: role(each) for each in found}
+    rated = [each for each in found if each is not spreads and roles[each] in ("rate", "factor")]
+    others = {name for each in {*found} - {*rated} if roles[each] != "other" for name in each.names} - {*spreads.names}
     rated = [each for each in rated if others.isdisjoint(each.names)]  # or they are another firm's or day's
     taken = {each.axis for each in found if each.values.named(headings.SPREAD)}
     rivals = [each for each in rated if each.axis is spreads.axis] or [each for each in rated if each.axis not in taken]
 
     def weight(series: Series) -> tuple[bool, ...]:
         plain = words(series.values.heading) <= {"rate", "rates", "in", *PER_ONE}
-        return series.values.named({"zero", "free", "riskfree"}), plain, not _doubt(series), role(series) == "factor"
+        return series.values.named({"zero", "free", "riskfree"}), plain, not _doubt(series), roles[series] == "factor"
 
-    best = [each for each in rivals if weight(each) == max(map(weight, rivals))]
+    most = max(map(weight, rivals), default=None)
+    best = [each for each in rivals if weight(each) == most]
     names = [each.values.heading for each in best]
     if doubt := "Several columns could each be the zero rates." if len(best) > 1 else best and _doubt(best[0]):
         options = names if len(set(names)) == len(names) else [each.values.place for each in best]
         raise ChoiceNeeded(doubt, "rates", [*options, "none"])
-    if best and role(best[0]) == "rate" and decays(best[0]) and min(best[0].sizes) < max(best[0].sizes) <= 1:
+    if best and roles[best[0]] == "rate" and decays(best[0]) and min(best[0].sizes) < max(best[0].sizes) <= 1:
         raise ValueError(
             f"{best[0].values} is headed as rates, but falls like discount factors. Name it as one of them."
         )

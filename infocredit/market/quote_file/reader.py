@@ -133,13 +133,13 @@ class _Request:
             tenors, *columns = (in_range(sheet, name) for name in (self.tenors, self.spreads, *rates))
             if any(len(column.texts) != len(tenors.texts) for column in columns):
                 raise ValueError("The ranges must be of one length.")
-            axis = Axis(tenors, tenors, Claim.NAMED, Table(sheet, [], []), [])
+            axis = Axis(tenors, tenors, {tenors: Claim.NAMED}, Table(sheet, [], []), [])
             return [Series(axis, tenors, column) for column in columns]
         found = [each for axis in find_axes(sheet, self.tenors, self.day_first) for each in series_beside(axis)]
         if not found and self.tenors is not None:
             raise NothingFound(f"No tenors were found in {quoted(self.tenors)}. A range like A2:A8 suits any layout.")
-        is_dated = sum(any(map(readings, row)) for row in sheet.rows) >= MIN_QUOTES
-        if is_dated and all(len({*each.tenors.texts}) == 1 for each in found):
+        has_no_curve = all(len({*each.tenors.texts}) == 1 for each in found)
+        if has_no_curve and sum(any(map(readings, row)) for row in sheet.rows) >= MIN_QUOTES:
             raise NothingFound(f"This looks like a history. A history of one tenor is no curve. {_WAY_OUT}")
         if not found:
             raise NothingFound(f"No quotes were found: there are no tenors with numbers beside them. {_WAY_OUT}")

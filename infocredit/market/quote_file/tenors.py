@@ -17,9 +17,14 @@ from infocredit.market.reading.tables import Table
 _DATE_WITHIN = re.compile(r"\d[\w./-]{5,}\d|\d\d?\.? \w{3,9} \d{4}|\w{3,9} \d\d?, \d{4}")
 
 
+def tenor_unit(column: Column) -> str:
+    """The unit of its bare numbers."""
+    return stated_unit(column.heading, PER_YEAR) or "years"
+
+
 def rough_years(column: Column) -> Floats:
     """Near enough to judge by, and NaN for what is no tenor."""
-    unit, found = stated_unit(column.heading, PER_YEAR) or "years", map(numeral, column.texts)
+    unit, found = tenor_unit(column), map(numeral, column.texts)
     return np.array([each.size / PER_YEAR.get(each.unit or unit, np.nan) if each else np.nan for each in found])
 
 

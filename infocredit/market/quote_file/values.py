@@ -2,10 +2,9 @@
 
 import math
 
-import numpy as np
-
 from infocredit.market.quote_file.evidence import Curve
 from infocredit.market.quote_file.series import Series
+from infocredit.market.quote_file.tenors import tenor_unit
 from infocredit.market.quotes import MAX_QUOTES, MAX_RATE, MAX_SPREAD, MAX_TENOR, MIN_QUOTES
 from infocredit.market.reading.cells import (
     PER_ONE,
@@ -48,7 +47,7 @@ def in_years(numbers: NumberReader, column: Column) -> tuple[list[float], str]:
     if dated := [k for k, text in enumerate(column.texts) if readings(text) and not numeral(text)]:
         advice = "Write tenors as 6M, 1Y or 0.5, not as dates, or add a column with the trade date."
         raise column.refusal("tenor", dated[0], advice)
-    default = stated_unit(column.heading, PER_YEAR) or "years"
+    default = tenor_unit(column)
     written = numbers.read(column, "tenor", PER_YEAR, large=default == "days")
     years = [number / PER_YEAR[unit or default] for number, unit in written]
     seen: dict[float, int] = {}
@@ -108,18 +107,27 @@ def zero_rates(numbers: NumberReader, rates: Series, years: list[float], are_fac
     if len(given := [k for k, text in enumerate(rates.values.texts) if text]) == 1 and not are_factors:
         flat, how = in_decimals(numbers, rates.values.take(given), "rate", None)
         return flat, f"{rates.values}, one for all tenors, {how}"
+    column = _at_tenors(numbers, rates, years)
+    if are_factors:
+        return _from_factors(numbers, column, years), f"from the discount factors in {column}, as −ln(factor)/tenor"
+    values, how = in_decimals(numbers, column, "rate", None)
+    return values, f"{column}, {how}"
+
+
+def _at_tenors(numbers: NumberReader, rates: Series, years: list[float]) -> Column:
     lines = [k for k, text in enumerate(rates.tenors.texts) if (found := numeral(text)) and found.size]
-    line_of = dict(zip(np.round(in_years(numbers, rates.tenors.take(lines))[0], 6), lines, strict=True))
-    if not line_of.keys() >= {*np.round(years, 6)}:
+    their_years, _ = in_years(numbers, rates.tenors.take(lines))
+    line_of = {round(year, 6): k for year, k in zip(their_years, lines, strict=True)}
+    if any(round(year, 6) not in line_of for year in years):
         advice = 'Give a rate at each of theirs, or name the rates as "none".'
         raise ValueError(f"The tenors in {rates.tenors} differ from those of the spreads. {advice}")
-    column = rates.values.take([line_of[year] for year in np.round(years, 6)])
-    if not are_factors:
-        values, how = in_decimals(numbers, column, "rate", None)
-        return values, f"{column}, {how}"
+    return rates.values.take([line_of[round(year, 6)] for year in years])
+
+
+def _from_factors(numbers: NumberReader, column: Column, years: list[float]) -> list[float]:
     written = numbers.read(column, "discount factor", ["%"], large=False)
     factors = [number / (100 if unit or number > 2 else 1) for number, unit in written]
-    values = [-math.log(factor) / year if factor > 0 else math.inf for factor, year in zip(factors, years, strict=True)]
-    if odd := [k for k, value in enumerate(values) if abs(value) > MAX_RATE]:
-        raise column.refusal("discount factor", odd[0], f"That implies no rate within ±{MAX_RATE:.0%}.")
-    return values, f"from the discount factors in {column}, as −ln(factor)/tenor"
+    for k, (factor, year) in enumerate(zip(factors, years, strict=True)):
+        if factor <= 0 or abs(math.log(factor)) > MAX_RATE * year:
+            raise column.refusal("discount factor", k, f"That implies no rate within ±{MAX_RATE:.0%}.")
+    return [-math.log(factor) / year for factor, year in zip(factors, years, strict=True)]

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -91,6 +91,11 @@ def numeral(text: str) -> Numeral | None:
         if pattern.fullmatch(digits) and not (exponent and re.search(f"[^0-9{mark}]", digits))
     }
     return Numeral(values, "money" if money else UNITS.get(suffix)) if values and suffix in ("", *UNITS) else None
+
+
+def marks_shown(texts: Iterable[str]) -> set[str]:
+    """The decimal marks of those numbers that can be read in one way only."""
+    return {each.own_mark for each in map(numeral, texts) if each and len(each.values) == 1}
 
 
 def is_number(text: str) -> bool:

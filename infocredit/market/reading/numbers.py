@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from infocredit.market.reading.cells import Numeral, numeral, quoted
+from infocredit.market.reading.cells import Numeral, marks_shown, numeral, quoted
 from infocredit.market.reading.choices import ChoiceNeeded
 from infocredit.market.reading.columns import Column
 from infocredit.market.reading.sheets import Sheet
@@ -38,7 +38,7 @@ class NumberReader:
         doubtful = [each.size for each in numerals if each.ambiguous]
         witnesses = [
             {self.sheet.decimal} if self.sheet.decimal else set(),
-            {each.own_mark for each in numerals if len(each.values) == 1},
+            marks_shown(column.texts),
             self.sheet.marks,
             {each.own_mark for each in map(numeral, self.small) if each and each.ambiguous},
             {_OTHER_MARK[own]} if plain and 30 * max(doubtful) < min(plain) else set(),  # 950 beside 1,214

@@ -15,7 +15,17 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from infocredit.market.reading.cells import UNITS, Formula, Stored, listed, numeral, printable, quoted, words
+from infocredit.market.reading.cells import (
+    UNITS,
+    Formula,
+    Stored,
+    listed,
+    marks_shown,
+    numeral,
+    printable,
+    quoted,
+    words,
+)
 from infocredit.market.reading.choices import NothingFound
 from infocredit.market.reading.dates import readings
 
@@ -53,12 +63,14 @@ class Sheet:
     @cached_property
     def marks(self) -> set[str]:
         """The decimal marks that its numbers show. 07.2021 may be a month, and shows none."""
-        texts = {text for row in self.rows[:: len(self.rows) // 500 + 1] for text in row if not readings(text, True)}
-        return {each.own_mark for each in map(numeral, texts) if each and len(each.values) == 1}
+        sample = self.rows[:: len(self.rows) // 500 + 1]
+        return marks_shown(text for row in sample for text in row if not readings(text, serial=True))
 
-    @property
+    @cached_property
     def mark(self) -> str:
-        return self.decimal or "".join(self.marks) or "." * (self.delimiter == ",")
+        """The mark to judge its columns by before one is read. It is empty if that is in doubt."""
+        shown = self.marks or ({"."} if self.delimiter == "," else set())
+        return self.decimal or (min(shown) if len(shown) == 1 else "")
 
     def unsaved_formulas(self) -> str:
         """A note on the formulas that have no value, so that none vanishes without a word."""
