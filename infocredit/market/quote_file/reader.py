@@ -100,8 +100,7 @@ class _Request:
         _require_sound_tenors(curve[0])
         kept, skipped = lines_with_quotes(curve, several=len(curves) > 1)
 
-        small = [curve[0].tenors] * (not curve[0].tenors.named({"day", "days"})) + ([rates.values] if rates else [])
-        numbers = NumberReader(sheet, [text for column in small for text in column.texts])
+        numbers = NumberReader(sheet, small=[curve[0].tenors, rates.values] if rates else [curve[0].tenors])
         years, about_tenors = in_years(numbers, curve[0].tenors.take(kept))
         sides = [in_decimals(numbers, side.values.take(kept), "spread", self.unit) for side in curve]
         zeros, about_rates = [0.0], "left out, so 0 is used" if self.rates else "none found, so 0 is used"

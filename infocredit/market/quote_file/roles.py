@@ -9,7 +9,7 @@ from infocredit.market.quote_file import headings
 from infocredit.market.quote_file.axes import Claim
 from infocredit.market.quote_file.series import Series
 from infocredit.market.quote_file.tenors import counts_lines, rough_years
-from infocredit.market.reading.cells import folded, is_number, numeral, stated_unit, words
+from infocredit.market.reading.cells import is_number, numeral, stated_unit, words
 
 Role = Literal["mid", "spread", "quote", "bid", "ask", "unknown", "rate", "factor", "other"]
 
@@ -28,8 +28,7 @@ def role(series: Series, beside: Sequence[Series] = ()) -> Role:
     column = series.values
     said = words(column.heading) - ({"coupon"} if column.named({"zero"}) else set())
     numbers = sum(map(is_number, column.texts))
-    is_a_total = headings.SUMMARY.intersection(map(folded, series.names)) and not series.tenors.named(headings.FIRM)
-    if said & headings.NEVER or headings.says_width(column.heading) or is_a_total or not numbers:
+    if said & headings.NEVER or headings.says_width(column.heading) or not numbers:
         return "other"
     if not said & headings.SPREAD:
         if _holds_factors(series):

@@ -43,7 +43,7 @@ def series_beside(axis: Axis) -> Iterator[Series]:
     for k in lines:
         curves.setdefault(tuple(key.texts[k] for key in keys), []).append(k)
 
-    for column in axis.beside:
+    for column in (each for each in axis.beside if not _is_row_of_totals(each, tenors)):
         quoted = {*sound, *(k for k in lines if _is_mistyped(tenors, column, k, sound))}
         noted = (k for k, text in enumerate(column.texts) if is_number(text) or (tenors.texts[k] and not tenors.across))
         skipped = tuple(tenors.line(k) for k in noted if k not in quoted)
@@ -60,6 +60,11 @@ def _is_remark(axis: Axis, tenor: str, k: int) -> bool:
     """Whether a row is a comment, a total or a setting."""
     first = axis.table.columns[0].texts[k]
     return first.startswith("# ") or folded(first) in headings.SUMMARY or bool(words(tenor) & headings.REMARK)
+
+
+def _is_row_of_totals(column: Column, tenors: Column) -> bool:
+    """Under "Name", "Total" may be a firm."""
+    return column.across and folded(column.texts[0]) in headings.SUMMARY and not tenors.named(headings.FIRM)
 
 
 def _is_mistyped(tenors: Column, column: Column, k: int, sound: list[int]) -> bool:

@@ -3,18 +3,19 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from infocredit.market.reading.cells import Numeral, marks_shown, numeral, quoted
+from infocredit.market.reading.cells import Numeral, marks_shown, numeral, quoted, stated_unit
 from infocredit.market.reading.choices import ChoiceNeeded
 from infocredit.market.reading.columns import Column
 from infocredit.market.reading.sheets import Sheet
 
 _OTHER_MARK = {".": ",", ",": "."}
+_LARGE_UNITS = ("bp", "days", "money")  # numbers in these may run to thousands
 
 
 @dataclass
 class NumberReader:
     sheet: Sheet
-    small: list[str]  # those that cannot run to thousands, such as tenors
+    small: list[Column]  # tenors and rates, which run to thousands only in a large unit
     note: str = ""  # what it had to decide
 
     def read(self, column: Column, what: str, units: Collection[str], large: bool) -> list[tuple[float, str | None]]:
@@ -26,7 +27,7 @@ class NumberReader:
             if decimal and decimal not in found.values:
                 raise column.refusal(what, k, f"That is no number if the decimal mark is {quoted(decimal)}.")
             numerals.append(found)
-        large_units = {"bp", "days", "money", *[None] * large}
+        large_units = {*_LARGE_UNITS, *[None] * large}
         doubtful = [k for k, each in enumerate(numerals) if each.ambiguous and each.unit in large_units]
         marks = dict.fromkeys(doubtful, self._mark(column, numerals, doubtful[0])) if doubtful else {}
         return [(each.values[decimal or marks.get(k, each.own_mark)], each.unit) for k, each in enumerate(numerals)]
@@ -40,7 +41,7 @@ class NumberReader:
             {self.sheet.decimal} if self.sheet.decimal else set(),
             marks_shown(column.texts),
             self.sheet.marks,
-            {each.own_mark for each in map(numeral, self.small) if each and each.ambiguous},
+            {mark for each in self.small for mark in _marks_if_small(each)},
             {_OTHER_MARK[own]} if plain and 30 * max(doubtful) < min(plain) else set(),  # 950 beside 1,214
             {own} if plain and 1000 * min(doubtful) > 30 * max(plain) else set(),  # 9 beside 3,125
             {"."} if self.sheet.delimiter == "," and own == "." else set(),
@@ -55,3 +56,10 @@ class NumberReader:
         (mark,) = marks
         self.note = f"{text} was read as {values[mark]:.12g}."
         return mark
+
+
+def _marks_if_small(column: Column) -> set[str]:
+    """A rate of 1,250 per cent shows its decimal mark, and a tenor of 1,095 days does not."""
+    unit = stated_unit(column.heading, _LARGE_UNITS)
+    doubtful = (each for each in map(numeral, column.texts) if each and each.ambiguous)
+    return {each.own_mark for each in doubtful if (each.unit or unit) not in _LARGE_UNITS}
