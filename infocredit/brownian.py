@@ -64,9 +64,9 @@ def _tilted_tail(x: Numbers, tilt: Numbers) -> Floats:
 def _log_small_survival(centre: Floats, half: Floats, where: Flags) -> Floats:
     """Ψ = Φ(c + w)·(1 − R(c − w)/R(c + w)), with Mills' ratio R = Φ/φ, so that no two large terms cancel."""
     centre, half = (array[where] for array in np.broadcast_arrays(centre, half))
-    slope = np.where(centre < -1e3, -1 / np.minimum(centre, -1e3), centre + np.exp(-_log_mills(centre)))
-    narrow = half < 1e-5 * np.maximum(1.0, -centre)
-    log_ratio = np.where(narrow, -2 * half * slope, _log_mills(centre - half) - _log_mills(centre + half))
+    at_centre, below, above = _log_mills(np.array([centre, centre - half, centre + half]))
+    slope = np.where(centre < -1e3, -1 / np.minimum(centre, -1e3), centre + np.exp(-at_centre))
+    log_ratio = np.where(half < 1e-5 * np.maximum(1.0, -centre), -2 * half * slope, below - above)
     return log_ndtr(centre + half) + safe_log(-np.expm1(log_ratio))
 
 
@@ -127,13 +127,13 @@ def _depth_densities(span: Numbers, depth: Numbers, drift: float, volatility: fl
 
 
 def depth_range(
-    span: Numbers, drift: float, volatility: float, reach: float, beyond: Numbers = 0.0
+    span: Numbers, drift: float, volatility: float, reach: Numbers, beyond: Numbers = 0.0
 ) -> tuple[Floats, Floats]:
     """The depths past `beyond` that the minimum reaches, but for a tail of `reach` standard deviations."""
     return normal_range(-drift * span, volatility * np.sqrt(span), reach, beyond)
 
 
-def normal_range(mean: Numbers, deviation: Numbers, reach: float, above: Numbers = 0.0) -> tuple[Floats, Floats]:
+def normal_range(mean: Numbers, deviation: Numbers, reach: Numbers, above: Numbers = 0.0) -> tuple[Floats, Floats]:
     """Where, right of `above`, a normal density is within a factor exp(−reach²/2) of its largest value there."""
     width = reach * deviation
     return np.maximum(mean - width, above), np.maximum(mean + np.hypot(np.maximum(above - mean, 0.0), width), above)

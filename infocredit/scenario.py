@@ -91,7 +91,7 @@ class Scenario:
         starts = np.concatenate([[0.0], sequence("resets", resets)])
         period = latest_index(starts, dates)
         lowest = np.interp(dates, self.times, self.values)
-        for index in np.unique(period):
+        for index in np.bincount(period.ravel()).nonzero()[0]:
             first = np.searchsorted(self.times, starts[index], side="right")
             record = np.minimum.accumulate(np.append(self.value_at(starts[index]), self.values[first:]))
             inside = period == index

@@ -12,6 +12,7 @@ import numpy as np
 from infocredit import pricing
 from infocredit._validation import DATE_TOLERANCE, Floats
 from infocredit.forecast import Forecast
+from infocredit.numerics.runs import distinct
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +59,7 @@ class Timeline:
         self._make_compensator = compensator
         self._make_alive_given_news = alive_given_news
         self._alive = times < default_time - DATE_TOLERANCE
-        self._dates, self._date_index = np.unique(times[self._alive], return_inverse=True)
+        self._dates, self._date_index = distinct(times[self._alive])
 
     @cached_property
     def survival(self) -> Floats:
@@ -88,7 +89,7 @@ class Timeline:
     @cached_property
     def compensator(self) -> Floats:
         """The predictable A that makes 1{τ ≤ t} − A(t) a martingale. It starts at 0 and stops at default."""
-        dates, index = np.unique(np.where(self._alive, self.times, self._default_time), return_inverse=True)
+        dates, index = distinct(np.where(self._alive, self.times, self._default_time))
         if not dates.any():
             return np.zeros(self.times.size)
         return np.maximum.accumulate(np.maximum(self._make_compensator(dates), 0.0))[index]
@@ -102,7 +103,7 @@ class Timeline:
         """
         if self._make_alive_given_news is None:
             raise ValueError("alive_given_news needs a timeline that was made by model.timeline")
-        dates, index = np.unique(self.times, return_inverse=True)
+        dates, index = distinct(self.times)
         return np.clip(self._make_alive_given_news(dates), 0.0, 1.0)[index] if dates.size else dates
 
     def spread_with(self, recovery: float) -> Floats:

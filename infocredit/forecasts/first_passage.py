@@ -29,7 +29,7 @@ def log_default_between(start: Floats, window: Floats, gap: Floats, drift: float
     if (cancelled := (chances < 1e-5 * by_end) & (window > 0)).any():
         h, w, a = (np.broadcast_to(array, cancelled.shape)[cancelled] for array in (start, window, gap))
         # A path that reaches the barrier against the drift looks like one that drifts towards it, whose Ψ falls to 0.
-        before, after = (brownian.log_survival(span, a, -abs(drift), volatility) for span in (h, h + w))
+        before, after = brownian.log_survival(np.array([h, h + w]), a, -abs(drift), volatility)
         with np.errstate(invalid="ignore"):  # at a gap of 0 both are −inf
             share = np.fmax(-np.expm1(after - before), 0.0)
         exact = before + brownian.safe_log(share) - 2 * max(drift, 0.0) * a / volatility**2

@@ -84,11 +84,15 @@ def log_slope_at_barrier(depth: Floats, age: Floats, nu: float) -> Floats:
 def log_excursion_survival(depth: Floats, length: Floats) -> Floats:
     """The log probability that a whole excursion below stays clear of the barrier: Σₖ (1 − 4k²b²/ℓ) exp(−2k²b²/ℓ)."""
     ratio = depth**2 / np.maximum(length, _AT_ZERO)
-    wide, narrow = np.maximum(ratio, 1.5), np.minimum(ratio, 1.5)
-    images = np.log1p(2 * sum((1 - 4 * k**2 * wide) * np.exp(-2 * k**2 * wide) for k in (1, 2, 3)))
+    logs, is_wide = np.empty(ratio.shape), ratio >= 1.5
+    wide, narrow = 4 * ratio[is_wide], ratio[~is_wide]
+    first = np.exp(np.maximum(-wide / 2, -70.0))  # the factor for k = 1, whose powers give those for 2 and 3
+    fourth = np.square(np.square(first))
+    logs[is_wide] = np.log1p(2 * ((1 - wide) * first + fourth * (1 - 4 * wide + (1 - 9 * wide) * fourth * first)))
     decay = np.pi**2 / (2 * narrow)
-    sines = np.log(math.sqrt(2) * np.pi**2.5 * (1 + 4 * np.exp(-3 * decay))) - 1.5 * np.log(narrow) - decay
-    return np.where(ratio >= 1.5, images, sines)
+    sines = math.sqrt(2) * np.pi**2.5 * (1 + 4 * np.exp(np.maximum(-3 * decay, -70.0)))
+    logs[~is_wide] = np.log(sines) - 1.5 * np.log(narrow) - decay
+    return logs
 
 
 class ExcursionForecast(Forecast):

@@ -11,23 +11,18 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
-from scipy.special import roots_jacobi
 
 from infocredit._validation import Floats
 from infocredit.numerics.adaptive import Estimates, Panels, StepControl, refine
 from infocredit.numerics.overflow import MAX_EXPONENT
-from infocredit.numerics.quadrature import LOG_ZERO, log_row_sums
+from infocredit.numerics.quadrature import LOG_ZERO, lobatto_rule, log_row_sums
 
 #: From panels, and a column of nodes for each, to f at the nodes.
 LogIntegrand = Callable[[Panels, Floats], Floats]
 
-_ORDER = 10
-_LOBATTO = np.concatenate([[-1.0], roots_jacobi(_ORDER - 2, 1, 1)[0], [1.0]])
-#: The ends move in a little, since the integrand may jump there.
-_SHARES = np.clip((_LOBATTO + 1) / 2, 1e-10, 1 - 1e-10)
+_SHARES, _TO_LEGENDRE = lobatto_rule(10)
 #: From values at the nodes to Legendre coefficients: the first, which is the mean, and the last four.
-_TO_COEFFICIENTS = np.linalg.inv(legendre.legvander(_LOBATTO, _ORDER - 1))[[0, -4, -3, -2, -1]]
+_TO_COEFFICIENTS = _TO_LEGENDRE[[0, -4, -3, -2, -1]]
 #: What three halvings leave is a thin layer in a few panels, and then a round costs more than its nodes.
 _CONTROL = StepControl(rounds=50, most_cut=200, parts=(2, 2, 2, 16))
 #: A relative error above this, left where the control gave up, is worth a warning.

@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.legendre import Legendre, leggauss, legvander
 from numpy.typing import ArrayLike
 
 from infocredit._validation import Floats, Indices
@@ -39,8 +40,16 @@ class ColumnRule(NamedTuple):
 @cache
 def unit_gauss(order: int) -> tuple[Floats, Floats]:
     """Gauss–Legendre nodes and weights on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(order)
+    nodes, weights = leggauss(order)
     return (nodes + 1) / 2, weights / 2
+
+
+def lobatto_rule(order: int) -> tuple[Floats, Floats]:
+    """Gauss–Lobatto nodes on [0, 1], and the matrix from values there to Legendre coefficients. The first is the mean."""
+    inner = Legendre.basis(order - 1).deriv().roots().real
+    nodes = np.concatenate([[-1.0], inner, [1.0]])
+    # The ends move in a little, since the integrand may jump there.
+    return np.clip((nodes + 1) / 2, 1e-10, 1 - 1e-10), np.linalg.inv(legvander(nodes, order - 1))
 
 
 def gauss_panels(

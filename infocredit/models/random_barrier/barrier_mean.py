@@ -5,8 +5,9 @@
 By Bayes' rule K dF is the barrier's posterior, up to a factor: m is the running minimum that was seen, and K the
 likelihood that the assets also stayed above y where they were not seen. g is a probability given y.
 
-Where F has a smooth density the adaptive integrator takes K g f, in logarithms, so that the mean is right in relative
-terms however small it is. At a pole of f, where that would fail, K g is constant and F gives the mass.
+The mean is right in relative terms, however small it is. One panel of `tail_rule.py` is tried first, where K g f has
+its weight. If its error is too large, the adaptive integrator takes K g f over the whole law, in logarithms. At a pole
+of f, where that would fail, K g is constant and F gives the mass.
 
 Under a copula the posterior's density can be a ridge that no quadrature sees. So `minima.py` and `Industry` integrate
 by parts instead: the barrier's cdf, against the density of the assets' minimum.
@@ -15,6 +16,7 @@ by parts instead: the barrier's cdf, against the density of the assets' minimum.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,91 +28,131 @@ from infocredit.numerics.densities import DensityPanels
 from infocredit.numerics.log_quadrature import Integrals, log_integrals
 from infocredit.numerics.piecewise import Curve, locate
 from infocredit.numerics.progress import with_progress
-from infocredit.numerics.quadrature import gauss_panels, log_row_sums
+from infocredit.numerics.quadrature import LOG_ZERO, gauss_panels, log_row_sums
+from infocredit.numerics.tail_rule import tail_rule
 
 #: From some indices, and a column of log barriers y for each, to the logarithm of a function of y.
 LogFunction = Callable[[Indices, Floats], Floats]
 
-#: Standard deviations of the assets' fall within which a first pass looks for the barrier.
+#: Standard deviations of the assets' fall within which they can reach a barrier.
 REACH = 7.0
 #: exp(−UNDERFLOW) is 0 in floats.
 UNDERFLOW = 750.0
 #: A cdf that scipy finds by integration may be wrong by this much.
 _CDF_NOISE = 1e-11
+#: The share of the prior's mass that a chance of default may leave below its one panel.
+_PRIOR_TAIL = 1e-6
+#: The least and the usual δ of `tail_rule.py`, as shares of the panel.
+_FINEST, _USUAL_FINEST = 0.02, 0.15
+#: On one panel, values under exp(−`_LOG_RANGE`) of the largest are raised to that. An exp that underflows is slow.
+_LOG_RANGE = 300.0
 _PANELS_AT_ONCE = 4096
+#: The adaptive integrator's first cuts, as shares of a stretch.
+_CUTS = np.array([0.0, 0.2, 1.0, 2.0])
 #: How far a cut may move, as a share of its depth.
 _NEARBY = 1.0
 #: The relative errors allowed in a belief, in a timeline, and on panels that are to serve other integrands too.
 FOR_BELIEF, FOR_TIMELINE, _FOR_REUSE = 1e-5, 1e-4, 1e-8
 
 
+class Stretch(NamedTuple):
+    """For each row, the log barriers from `high` down to `low` over which K or g changes."""
+
+    high: Floats
+    low: Floats
+
+
 @dataclass(frozen=True)
 class BarrierMean:
-    """Means for many rows at once. Row i has m = `ceilings[i]`, and ln K = `log_likelihood` of `states[i]` or 0."""
+    """Means for many rows at once. Row i has m = `ceilings[i]`, and ln K = `log_likelihood` of `states[i]` or 0.
+
+    K changes along `behind`, where the assets may have been without being seen. The one panel has `order` nodes.
+    """
 
     law: ThresholdLaw
     ceilings: Floats
     states: Indices
     log_likelihood: LogFunction | None
     tolerance: float
+    behind: Stretch | None = None
+    order: int = 20
 
-    def cuts_below(self, origins: Floats, widths: Floats, shares: Floats) -> Floats:
-        """For each row, cuts that lie at least these `shares` of its width below its origin.
+    def log_of(self, log_g: LogFunction, ahead: Stretch, log_floors: Floats | None = None) -> Floats:
+        """ln E[K g; y ≤ m], where g changes along `ahead`.
+
+        Below that a chance of survival is constant. A chance of default tends to 0, and comes with `log_floors` under
+        which it needs no relative accuracy.
+        """
+        count, of_default = self.ceilings.size, log_floors is not None
+        floors = np.full(count, -np.inf) if log_floors is None else log_floors
+        panel, stretches = self._one_panel(ahead, of_default), [ahead, *([self.behind] if self.behind else [])]
+        logs, step = np.empty(count), max(_PANELS_AT_ONCE // self.law.panels.edges.size, 1)
+        for first in with_progress(range(0, count, step), -(-count // step), "Averaging over the barrier"):
+            rows = np.arange(first, min(first + step, count))
+            logs[rows], settled = self._on_one_panel(log_g, rows, panel, of_default)
+            if (rows := rows[~settled]).size:
+                cuts = np.hstack([self._cuts(high[rows], low[rows]) for high, low in stretches])
+                logs[rows] = self._adaptive(log_g, rows, cuts, floors[rows]).logs
+        return logs
+
+    def _one_panel(self, ahead: Stretch, of_default: bool) -> Stretch:
+        """Where K g f has its weight. Below it K g is constant, or else too small to matter."""
+        high = np.minimum(self.ceilings, self.law.top)
+        if self.behind:
+            high = np.minimum(high, self.behind.high)
+        if of_default:  # g and f both fall away, and their widths combine as those of two normal densities do
+            of_g, of_f = np.maximum(high - ahead.low, 0.0), high - self.law.rough_tail(high, _PRIOR_TAIL)
+            low = high - of_g * of_f / (np.hypot(of_g, of_f) + 1e-300)
+        else:
+            low = np.minimum(ahead.low, self.behind.low) if self.behind else ahead.low
+        return Stretch(high, np.minimum(np.maximum(low, self.law.bottom), high))
+
+    def _on_one_panel(self, log_g: LogFunction, rows: Indices, panel: Stretch, of_default: bool) -> tuple[Floats, Flags]:
+        """The logs of the means, and whether their errors are within the tolerance."""
+        top, high, low = np.minimum(self.ceilings[rows], self.law.top), panel.high[rows], panel.low[rows]
+        # A K that vanishes some way below the top rises on the scale of that distance.
+        widths, skipped, rule = high - low, top - high, tail_rule(self.order)
+        finest = np.where(skipped > 0, 2 * skipped / np.maximum(widths, 1e-100), _USUAL_FINEST)
+        depths, slopes = rule.nodes(widths, np.maximum(finest, _FINEST))
+        y = high - np.concatenate([depths, 2 * depths[-1:]])  # the last lies as far again below the panel
+        log_kg = (logs := log_g(rows, y)) + self._log_k(rows, y)
+        scale = log_kg.max(axis=0, initial=LOG_ZERO)
+        kg = np.exp(np.maximum(log_kg - scale, -_LOG_RANGE))
+        f = np.exp(np.maximum(self.law.log_density(y[:-1]), -_LOG_RANGE)) * slopes
+        to_top, to_high, to_low, beyond = self.law.bulk_cdf(np.array([top, high, low, y[-1]]))
+
+        inside, errors = rule.estimates(kg[:-1] * f)
+        below = kg[-2] * (to_low - beyond) + kg[-1] * beyond
+        # F shows what the nodes have missed of f. What lies outside the panel is known only if K g is constant there.
+        errors += np.abs(rule.integrals(f) - (to_high - to_low)) + kg[0] * (to_top - to_high)
+        errors += of_default * np.abs(below) + _CDF_NOISE * kg[-2] + math.exp(-_LOG_RANGE / 2)
+        means = inside if of_default else inside + below
+        impossible = logs.max(axis=0) == -np.inf  # as default is within no time
+        logs = np.where(impossible, -np.inf, scale + np.log(np.maximum(means, 1e-300)))
+        return logs, impossible | (errors < self.tolerance * means)
+
+    def _cuts(self, high: Floats, low: Floats) -> Floats:
+        """For each row, cuts that lie at least the shares `_CUTS` of the way from `high` to `low`.
 
         Widths are rounded up to a power of √2, so that rows share their panels though none depends on another. A cut
         moves down to a nearby edge of the law's own, which saves a panel.
         """
-        depths = (np.exp2(np.ceil(2 * np.log2(np.maximum(widths, 1e-12))) / 2) * (widths > 0))[:, None] * shares
-        cuts = origins[:, None] - depths
+        widths = np.exp2(np.ceil(2 * np.log2(np.maximum(high - low, 1e-12))) / 2) * (high > low)
+        cuts = high[:, None] - (depths := widths[:, None] * _CUTS)
         edges = self.law.panels.edges[locate(self.law.panels.edges, cuts)]
         return np.where((edges <= cuts) & (cuts - edges < _NEARBY * depths), edges, cuts)
 
-    def log_of(self, log_g: LogFunction, cuts: Floats, log_floors: Floats | None = None) -> Floats:
-        """ln E[K g; y ≤ m], where K g bends at each row's `cuts`, and the assets cannot reach below the lowest.
-
-        Down there a chance of survival is constant. A chance of default tends to 0, and comes with `log_floors` under
-        which it needs no relative accuracy. So a first pass puts all that mass on the lowest cut. Where this may
-        matter, a second takes in the whole law.
-        """
-        law, count = self.law, self.ceilings.size
-        floors = np.full(count, -np.inf) if log_floors is None else log_floors
-        result, step = np.empty(count), max(_PANELS_AT_ONCE // self.law.panels.edges.size, 1)
-        for first in with_progress(range(0, count, step), -(-count // step), "Averaging over the barrier"):
-            rows = np.arange(first, min(first + step, count))
-            tops = np.minimum(self.ceilings[rows], law.top)
-            starts = np.maximum(np.minimum(cuts[rows].min(axis=1), tops), law.bottom)
-            inside, at_start = starts > law.bottom, self._at_points(log_g, rows, starts)
-            below = np.where(inside, law.bulk_cdf(starts), law.mass_at_bottom * (starts <= tops))
-            result[rows] = self._above(log_g, rows, starts, at_start, below, cuts[rows], floors[rows]).logs
-            log_doubt = at_start + brownian.safe_log(inside * (_CDF_NOISE + (0.0 if log_floors is None else below)))
-            if (again := log_doubt > np.maximum(result[rows], floors[rows]) + math.log(self.tolerance / 10)).any():
-                # One more cut, or the steep tail of g would need many rounds to stand out in its wide panel.
-                rows, further = rows[again], (2 * starts - tops)[again]
-                result[rows] = self._whole(log_g, rows, np.column_stack([cuts[rows], further]), floors[rows]).logs
-        return result
-
-    def _whole(self, log_g: LogFunction, rows: Indices, cuts: Floats, floors: Floats) -> Integrals:
-        starts = np.full(rows.size, self.law.bottom)
-        below = self.law.mass_at_bottom * (starts <= self.ceilings[rows])
-        return self._above(log_g, rows, starts, self._at_points(log_g, rows, starts), below, cuts, floors)
-
-    def _above(
-        self,
-        log_g: LogFunction,
-        rows: Indices,
-        starts: Floats,
-        at_start: Floats,
-        below: Floats,
-        cuts: Floats,
-        floors: Floats,
-    ) -> Integrals:
-        """The means, with the mass `below` the `starts` put on them, where ln K g is `at_start`."""
+    def _adaptive(self, log_g: LogFunction, rows: Indices, cuts: Floats, floors: Floats) -> Integrals:
+        """The means over the whole law, on its own panels, which are first cut at each row's `cuts`."""
         prior, tops = self.law.panels, np.minimum(self.ceilings[rows], self.law.top)
+        starts = np.full(rows.size, self.law.bottom)
         edges = np.empty((rows.size, prior.edges.size + cuts.shape[1]))
         edges[:, : cuts.shape[1]], edges[:, cuts.shape[1] :] = cuts, prior.edges
         edges.sort(axis=1)
         panels = Panels.between(np.maximum(np.minimum(edges, tops[:, None]), starts[:, None]))
-        log_points = at_start + brownian.safe_log(below)
+        log_points = brownian.safe_log(self.law.mass_at_bottom * (starts <= self.ceilings[rows]))
+        if self.law.mass_at_bottom:
+            log_points += self._at_points(log_g, rows, starts)
         if prior.is_point.any():
             row, y, masses = _poles(self.law, starts, tops)
             at_poles = log_row_sums(row, self._at_points(log_g, rows[row], y) + np.log(masses), rows.size)
@@ -144,7 +186,7 @@ def posterior_edges(law: ThresholdLaw, ceiling: float, log_likelihood: Curve) ->
     """The edges of the panels that the mean of K needs, up to `ceiling`. `log_likelihood` takes a table of y."""
     row = np.zeros(1, dtype=np.intp)
     mean = BarrierMean(law, np.array([ceiling]), row, None, _FOR_REUSE)
-    found = mean._whole(lambda _, y: log_likelihood(y), row, np.empty((1, 0)), np.full(1, -np.inf))
+    found = mean._adaptive(lambda _, y: log_likelihood(y), row, np.empty((1, 0)), np.full(1, -np.inf))
     return np.union1d(found.panels.left, [law.bottom, min(ceiling, law.top)])
 
 

@@ -8,7 +8,7 @@ current threshold's margin given the past: `margin_cdf`. In the first period, an
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 from scipy.special import expit, logit
@@ -20,6 +20,7 @@ from infocredit.models.random_barrier.minima import INSTANT, Minima, minima_belo
 from infocredit.models.random_barrier.resolution import FINE, SEEN_TIERS, Resolution, tiers
 from infocredit.numerics.piecewise import Curve, fit_panels
 from infocredit.numerics.quadrature import divide, gauss_panels
+from infocredit.numerics.runs import distinct_in_order, starts_of_runs
 from infocredit.scenario import Scenario
 
 #: First edges for a fit of H in logit u, over all the margins that a float can hold.
@@ -143,8 +144,12 @@ class ReportObservations(Observations):
             lowest, running_minima, resolution.order, breaks=self.breaks(self.period, resolution), row_breaks=cuts
         )
         stayed_above, density = np.ones(minimum.size), np.zeros(minimum.size)
-        for state, nodes in _runs(states[row]):
-            a, b, variance = self._bridges(state, minimum[nodes], resolution.reach)
+        distinct, index = distinct_in_order(states[row])
+        runs = pairwise([*starts_of_runs(index).tolist(), index.size])
+        for near, nodes in zip(self._near_bridges(distinct, resolution.reach), starmap(slice, runs), strict=True):
+            bridge = near.nonzero()[0][:, None]
+            a, b = self.values[bridge] - minimum[nodes], self.values[bridge + 1] - minimum[nodes]
+            variance = self._variances[bridge + 1]
             stays = brownian.bridge_survival(a, b, variance)
             stayed_above[nodes] = stays.prod(axis=0)
             density[nodes] = stayed_above[nodes] * ((2 / variance) * divide((a + b) * (1 - stays), stays)).sum(axis=0)
@@ -162,10 +167,14 @@ class ReportObservations(Observations):
         )
 
     def stayed_above(self, states: Indices, log_barriers: Floats) -> Floats:
+        each, index = distinct_in_order(states)
+        column, bridge = self._near_bridges(each, FINE.reach)[index].nonzero()
+        y = log_barriers.take(column, axis=1)
+        stays = brownian.bridge_survival(self.values[bridge] - y, self.values[bridge + 1] - y, self._variances[bridge + 1])
         chances = super().stayed_above(states, log_barriers)
-        for state, columns in _runs(states):
-            stays = brownian.bridge_survival(*self._bridges(state, log_barriers[:, columns].ravel(), FINE.reach))
-            chances[:, columns] *= stays.prod(axis=0).reshape(len(log_barriers), -1)
+        if column.size:
+            firsts = starts_of_runs(column)
+            chances[:, column[firsts]] *= np.multiply.reduceat(stays, firsts, axis=1)
         return chances
 
     def bridge_depths(self, reach: float) -> Floats:
@@ -183,12 +192,12 @@ class ReportObservations(Observations):
         """Of the bridge that leads to each state; none leads to the first."""
         return self.firm.volatility**2 * (self.seen - np.concatenate([self.seen[:1], self.seen[:-1]]))
 
-    def _bridges(self, state: int, log_barriers: Floats, reach: float) -> tuple[Floats, Floats, Floats]:
-        """A row for each bridge so far that came within reach of the lowest report: its ends' heights and variance."""
-        first, second = self.values[:state], self.values[1 : state + 1]
-        variance, running_minimum = self._variances[1 : state + 1], self.running_minima[state]
-        near = (4 * (first - running_minimum) * (second - running_minimum) < reach**2 * variance).nonzero()[0]
-        return first[near, None] - log_barriers, second[near, None] - log_barriers, variance[near, None]
+    def _near_bridges(self, states: Indices, reach: float) -> Flags:
+        """A row for each state: which of the bridges so far came within reach of its lowest report."""
+        count = int(states.max(initial=0))
+        heights = self.values[: count + 1] - self.running_minima[states, None]
+        near = 4 * heights[:, :-1] * heights[:, 1:] < reach**2 * self._variances[1 : count + 1]
+        return near & (np.arange(count) < states[:, None])
 
 
 def _ruled_out(margins: Floats) -> Floats:
@@ -308,10 +317,3 @@ def impossible_survival(t: float) -> ValueError:
         "with, that the barrier is below its assets: give the scenario a barrier or a default_time, or choose laws "
         "that reach lower"
     )
-
-
-def _runs(keys: Indices) -> Iterator[tuple[int, slice]]:
-    """Each stretch of equal keys. Dates come in order, so a state has one stretch."""
-    if keys.size:
-        for first, last in pairwise([0, *((keys[1:] != keys[:-1]).nonzero()[0] + 1).tolist(), keys.size]):
-            yield int(keys[first]), slice(first, last)

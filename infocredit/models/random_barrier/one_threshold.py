@@ -28,16 +28,16 @@ from infocredit.models.random_barrier.barrier_mean import (
     REACH,
     UNDERFLOW,
     BarrierMean,
+    Stretch,
 )
 from infocredit.models.random_barrier.forecast import HiddenBarrierForecast
 from infocredit.models.random_barrier.observations import ManagerObservations, Observations, impossible_survival
 from infocredit.numerics.dates import latest_index
+from infocredit.numerics.runs import distinct_in_order, starts_of_runs
 
 #: From rows, and the gaps x − y for each, to the log of a probability given that the log barrier is y.
 GivenGap = Callable[[Indices, Floats], Floats]
 
-#: First cuts, as shares of the assets' reach: after the last sight, and between the reports before it.
-_CUTS_AHEAD, _CUTS_BEHIND = np.array([0.0, 0.3, 1.0]), np.array([0.2, 1.0])
 #: The firm is alive, whatever rounding says.
 _LEAST_GAP = 1e-16
 #: Above this, F(m) is as good as its integral.
@@ -114,7 +114,7 @@ class OneThresholdForecast(HiddenBarrierForecast):
 
     @cached_property
     def _log_alive(self) -> Floats:
-        _, firsts, index = np.unique(self._times, return_index=True, return_inverse=True)
+        firsts, index = starts_of_runs(self._times), distinct_in_order(self._times)[1]
         logs = self._log_alive_after(firsts, self._unseen[firsts])[index]  # a compensator repeats each report's date
         if np.isneginf(logs).any():
             raise impossible_survival(float(self._times[np.argmax(np.isneginf(logs))]))
@@ -140,13 +140,10 @@ class OneThresholdForecast(HiddenBarrierForecast):
         values, minima = observed.values[states], observed.running_minima[states]
         tolerance = FOR_BELIEF if self._fine else FOR_TIMELINE
         if observed.has_bridges:
-            mean = BarrierMean(law, minima, states, observed.log_stayed_above, tolerance)
+            behind = Stretch(minima, minima - observed.bridge_depths(REACH)[states])
+            mean = BarrierMean(law, minima, states, observed.log_stayed_above, tolerance, behind)
         else:
             mean = BarrierMean(law, minima, np.zeros_like(states), None, tolerance)
-        # The barriers that the assets can reach: in the time since the last sight, and between earlier reports.
-        tops = np.minimum(minima, law.top)
-        near, far = brownian.depth_range(spans, *self._motion, REACH, gaps := values - tops)
-        cuts = mean.cuts_below(tops - (near - gaps), (far - near) * (spans > 0), _CUTS_AHEAD)
-        if observed.has_bridges:
-            cuts = np.hstack([cuts, mean.cuts_below(minima, observed.bridge_depths(REACH)[states], _CUTS_BEHIND)])
-        return mean.log_of(lambda rows, y: given_gap(rows, np.maximum(values[rows] - y, _LEAST_GAP)), cuts, floors)
+        near, far = brownian.depth_range(spans, *self._motion, REACH, values - np.minimum(minima, law.top))
+        ahead = Stretch(values - near, values - far)
+        return mean.log_of(lambda rows, y: given_gap(rows, np.maximum(values[rows] - y, _LEAST_GAP)), ahead, floors)

@@ -112,9 +112,11 @@ def intensity_at_minimum(observed: Observations, values: Floats, log_alive: Floa
     threshold = observed.firm.thresholds[observed.period]
     near, far = np.maximum(threshold.log_density(values - np.array([[1], [2]]) * _SLOPE_STEP) - log_alive, -1e6)
     power, density = (far - near) / math.log(2), capped_exp(near)
-    slope = density / _SLOPE_STEP * _slope(observed.margin_cdf, threshold.bulk_cdf(values))
-    linear = observed.firm.volatility**2 / 2 * slope
-    return np.select([density <= 0, power < 0.999, power < 1.001], [0.0, math.inf, linear], 0.0)
+    rates = np.where((density > 0) & (power < 0.999), math.inf, 0.0)
+    if (linear := (density > 0) & (power >= 0.999) & (power < 1.001)).any():
+        slope = density[linear] / _SLOPE_STEP * _slope(observed.margin_cdf, threshold.bulk_cdf(values[linear]))
+        rates[linear] = observed.firm.volatility**2 / 2 * slope
+    return rates
 
 
 def _slope(function: Curve, margins: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The market that sees only a sign, when the barrier is hidden as well."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from infocredit import brownian
@@ -14,23 +16,25 @@ from infocredit.models.random_barrier.barrier_mean import (
     REACH,
     UNDERFLOW,
     BarrierMean,
+    Stretch,
     posterior_edges,
     prior_nodes,
 )
 from infocredit.models.random_barrier.firm import Firm
 from infocredit.models.random_barrier.observations import first_day
 from infocredit.numerics.piecewise import ORDER, interpolated
+from infocredit.numerics.quadrature import row_sums
 from infocredit.scenario import Scenario
 
 #: The integral over the position is an inner one here, so it is no finer than a belief or a timeline needs.
 _FINE, _QUICK = PositionRule(order=12, reach=5.8), PositionRule(order=9, reach=5.2)
-#: First cuts, as shares of the assets' reach. For one date a round of halving costs more than its nodes.
-_CUTS, _BELIEF_CUTS = np.array([0.1, 1.0]), np.array([0.2, 0.4, 0.6, 0.8, 1.0])
+#: The nodes for an intensity. Just after a crossing, its integrand is a narrow peak.
+_INTENSITY_ORDER = 30
 #: Edges for a claim's fixed nodes, in units of σ. A short claim probes the shallow depths.
 _SHALLOW_DEPTHS = 2.0 ** np.arange(-12, 5)
 _NEGLIGIBLE_SHARE = 1e-13
-#: An excursion of length ℓ reaches the depth √(21ℓ) with a chance of 1e-16.
-_DEEPEST_SQUARED = 21
+#: An excursion of length ℓ reaches the depth √(15ℓ) with a chance of 1e-11.
+_DEEPEST_SQUARED = 15
 #: First edges of a curve's panels in ln span, back from the longest, and the error allowed in ln(−ln survival).
 _CURVE_EDGES, _CURVE_TOLERANCE = np.array([0, 3, 7.5, 40]), 1e-5
 
@@ -71,27 +75,24 @@ class HiddenBarrierSignForecast(ExcursionForecast):
 
     def _log_means(self, given_depth: GivenDepth, dates: Indices, spans: Floats, *, of_default: bool) -> Floats:
         top, finished = min(self._law.top, 0.0), self._finished[dates]
-        years = self._ages[dates] * self._below[dates] + spans
-        reach = brownian.depth_range(years, self._nu, 1.0, REACH, -top / self._volatility)[1] * (years > 0)
-        if of_default:  # the excursions rule out shallow depths, so a quick default comes from about this much deeper
-            reach += (np.pi**2 * np.append(0.0, np.cumsum(self._lengths))[finished] * years) ** 0.25
-        else:
-            longest = np.maximum(np.maximum.accumulate(np.append(0.0, self._lengths))[finished], years - spans)
-            reach = np.maximum(reach, REACH / 2 * np.sqrt(longest))
-        shares = _BELIEF_CUTS if self._fine and of_default else _CUTS
-        mean = BarrierMean(
-            self._law,
-            np.zeros(dates.size),
-            finished,
-            self._log_stayed_clear,
-            FOR_BELIEF if self._fine else FOR_TIMELINE,
-        )
-        cuts = mean.cuts_below(np.full(dates.size, top), self._volatility * reach + top, shares)
+        ages = self._ages[dates] * self._below[dates]
+        years, sigma = ages + spans, self._volatility
+        longest = np.maximum(np.maximum.accumulate(np.append(0.0, self._lengths))[finished], ages)
+        shallowest = np.pi * np.sqrt(longest) / _deviations(longest, years if of_default else np.inf)
+        behind = Stretch(-sigma * shallowest, -sigma * REACH / 2 * np.sqrt(longest))
+        below = np.append(0.0, np.cumsum(self._lengths))[finished] + ages
+        reach = _deviations(below, years) if of_default else REACH
+        deepest = brownian.depth_range(years, self._nu, 1.0, reach, -top / sigma)[1] * (years > 0)
+        tolerance = FOR_BELIEF if self._fine else FOR_TIMELINE
+        mean = BarrierMean(self._law, np.zeros(dates.size), finished, self._log_stayed_clear, tolerance, behind)
+        if of_default and not spans.any():
+            mean = replace(mean, order=_INTENSITY_ORDER)
+        ahead = Stretch(np.full(dates.size, top), np.minimum(-sigma * deepest, top))
 
         def log_g(rows: Indices, y: Floats) -> Floats:
             return given_depth(np.tile(rows, len(y)), self._depths(y).ravel()).reshape(y.shape)
 
-        return mean.log_of(log_g, cuts, self._log_alive[dates] - UNDERFLOW if of_default else None)
+        return mean.log_of(log_g, ahead, self._log_alive[dates] - UNDERFLOW if of_default else None)
 
     def _posterior_depths(self) -> tuple[Floats, Floats]:
         edges = posterior_edges(self._law, 0.0, self._log_likelihood)
@@ -109,13 +110,21 @@ class HiddenBarrierSignForecast(ExcursionForecast):
 
     def _log_stayed_clear(self, counts: Indices, y: Floats) -> Floats:
         """ln K: the log chance that the first `counts` excursions below stayed clear of a column of barriers."""
-        distinct, index = np.unique(y, return_inverse=True)
-        depths, lengths = self._depths(distinct), self._lengths[: counts.max(initial=0)]
-        logs = np.zeros((lengths.size + 1, depths.size))
-        excursion, column = np.nonzero(depths**2 < _DEEPEST_SQUARED * lengths[:, None])
-        logs[excursion + 1, column] = log_excursion_survival(depths[column], lengths[excursion])
-        return np.cumsum(logs, axis=0)[counts, index.reshape(y.shape)]
+        depths, lengths = self._depths(y), self._lengths[: counts.max(initial=0), None]
+        over = np.where(np.arange(lengths.size)[:, None] < counts, lengths, 0.0)
+        excursion, point = np.divmod(np.flatnonzero(depths**2 < _DEEPEST_SQUARED * over[:, None]), y.size)
+        logs = log_excursion_survival(depths.take(point), lengths.take(excursion))
+        return row_sums(point, logs, y.size).reshape(y.shape)
 
     def _depths(self, y: Floats) -> Floats:
         """The depth b of a log barrier: below the start, in units of σ."""
         return np.maximum(-y / self._volatility, 1e-12)
+
+
+def _deviations(length: Floats, years: Floats | float) -> Floats:
+    """The c for which only depths from π√ℓ/c to c√h matter, after `length` ℓ below the start, for a fall in h `years`.
+
+    The excursions stay clear of a depth b with a chance of about exp(−π²ℓ/2b²), and the fall has one of about
+    exp(−b²/2h). At those two ends the product is exp(−`REACH`²/2) of its largest, which is exp(−π√(ℓ/h)).
+    """
+    return REACH / 2 + np.sqrt(REACH**2 / 4 + np.pi * np.sqrt(length / np.maximum(years, 1e-100)))

@@ -12,11 +12,12 @@ import numpy as np
 from infocredit import brownian
 from infocredit._validation import Flags, Floats
 from infocredit.law_checks import law_state
-from infocredit.laws import kinks, quantile, quietly
+from infocredit.laws import kinks, quantile, quietly, survival_function
 from infocredit.models.random_barrier.resolution import Resolution
 from infocredit.numerics.densities import NARROWEST, POINT_WIDTH, DensityPanels, density_panels
 from infocredit.numerics.overflow import MAX_EXPONENT
 from infocredit.numerics.piecewise import Curve, fit_panels, locate, subdivide
+from infocredit.numerics.runs import distinct_in_order
 
 #: The bulk of a law begins at this probability, and ends this far short of 1.
 _LOWER_TAIL, _UPPER_TAIL = 1e-20, 1e-14
@@ -90,22 +91,33 @@ class ThresholdLaw:
         """ln F(y), right in relative terms where F is next to 0 or to 1."""
         cdf = self.bulk_cdf(y)
         logs = brownian.safe_log(cdf)
-        if (extreme := (cdf < 1e-15) | ((cdf > 1 - 1e-4) & (y < self.top))).any():
-            distinct, index = np.unique(y[extreme], return_inverse=True)
+        if (low := cdf < 1e-15).any():
+            distinct, index = distinct_in_order(y[low])  # a running minimum repeats itself
             with quietly():
-                logs[extreme] = np.fmax(self.distribution.logcdf(self._value * np.exp(distinct)), -np.inf)[index]
+                logs[low] = np.fmax(self.distribution.logcdf(self._value * np.exp(distinct)), -np.inf)[index]
+        if (high := (cdf > 1 - 1e-4) & (y < self.top)).any():
+            distinct, index = distinct_in_order(y[high])
+            with quietly():
+                logs[high] = np.log1p(-survival_function(self.distribution, self._value * np.exp(distinct)))[index]
         return logs
 
     def log_density(self, y: Floats) -> Floats:
-        """ln f(y); −inf right on a pole."""
+        """ln f(y); −inf right on a pole, and on a `top` at which f vanishes."""
         logs = self._fitted_log_density(y)
         if (unfitted := np.isnan(logs)).any():
-            logs[unfitted] = self._exact_log_density(y[unfitted])
+            logs[unfitted] = -np.inf
+            if (unfitted := unfitted & (y < self.top)).any():
+                logs[unfitted] = self._exact_log_density(y[unfitted])
         return logs
 
     def rough_quantile(self, probabilities: Floats) -> Floats:
         """Roughly the inverse of `cdf`: good enough to place the edge of a panel."""
         return np.interp(probabilities, *self._quantiles)
+
+    def rough_tail(self, y: Floats, share: float) -> Floats:
+        """Roughly the log barrier below which that `share` of F(y) lies."""
+        cdf, points = self._quantiles
+        return self.rough_quantile(share * np.interp(y, points, cdf))
 
     @cached_property
     def panels(self) -> DensityPanels:
