@@ -12,6 +12,10 @@ The particles form `ISLANDS` groups that are resampled apart (Vergé, Dubarry, D
 Implementation of Sequential Monte Carlo Methods"), so the spread of the islands' answers gives a standard error. Arrays
 have a row for each island. Before resampling, an island is sorted by position, so that a model may draw its moves from
 points that are more even than random ones (Gerber and Chopin, "Sequential Quasi-Monte Carlo").
+
+One step departs from those sources. Where the islands' weights have grown very unequal, they are *tempered*: raised to
+a power below 1. That keeps several islands in play in a long run, at the price of a bias which no error here includes.
+It vanishes as the islands grow, since their weights then become equal.
 """
 
 import math
@@ -157,7 +161,9 @@ def effective_sample_size(log_weights: Floats) -> float:
 
 def imbalance(log_weights: Floats) -> float:
     """The standard deviation of the islands' log weights."""
-    return float(np.std(np.maximum(log_weights - max(log_weights.max(), -1e300), -1e100)))
+    logs = np.maximum(log_weights - max(log_weights.max(), -1e300), -1e100)
+    logs -= logs.sum() / logs.size  # on so few numbers np.std is several times slower
+    return math.sqrt(logs @ logs / logs.size)
 
 
 def ratio_standard_error(numerators: Floats, denominators: Floats) -> Floats:

@@ -121,3 +121,10 @@ def test_jumps_of_no_size_give_the_exact_intensity(trend):
     jumping = [smooth.replace(jumps=ic.Jumps(1.5, stats.expon(scale=1e-9), 0.2, seed=seed)) for seed in range(4)]
     exact, *simulated = (model.timeline(*dip(4), 2, [0.25, 0.6, 1.0, 1.7]).intensity for model in (smooth, *jumping))
     assert np.mean(simulated, axis=0) == pytest.approx(exact, rel=0.03)  # one seed's deviation is up to 1.3%
+
+
+@pytest.mark.parametrize("reports", [2, 16])
+def test_a_dates_intensity_does_not_depend_on_the_dates_that_are_asked_with_it(reports):
+    together = firm(1024, 0).timeline(*dip(reports), 2, DATES).intensity
+    alone = [firm(1024, 0).belief(*dip(reports), t).intensity for t in DATES[::3]]
+    assert together[::3] == pytest.approx(alone, rel=1e-9)

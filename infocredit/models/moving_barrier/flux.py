@@ -10,25 +10,25 @@ fatal size. Given the jumps, the gap is a Brownian bridge to zero. So
 This is no use of the particle filter: each history is tied to its end before it moves, so its first weight already
 knows its future, and there is nothing for resampling to learn on the way.
 
-Arrays have an entry, or a column, for each pair of a date and a history.
+Arrays have an entry for each pair of a date and a history, date after date. `flux_paths.py` moves the bridges.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from infocredit import brownian
-from infocredit._validation import Floats, Indices
+from infocredit._validation import Flags, Floats, Indices
 from infocredit.models.moving_barrier.flux_draws import AGE, KIND, SIZE, START, FluxDraws
+from infocredit.models.moving_barrier.flux_paths import SHORTEST, Paths, Ramps
 from infocredit.models.moving_barrier.gap import LARGEST, Gap
-from infocredit.models.moving_barrier.particles import Particles, draw_above_zero
+from infocredit.models.moving_barrier.particles import Particles
 from infocredit.numerics.particle_filter import relative_weights
-from infocredit.numerics.quadrature import log_sum
+from infocredit.numerics.quadrature import log_sum, row_sums
 
 #: The shares of histories with an extra jump of about the fatal size, with one of any size, and with none.
 _AIMED, _UNAIMED, _PLAIN = 0.625, 0.125, 0.25
@@ -42,7 +42,6 @@ _GROUPS = 8  # of consecutive Sobol points, whose spread gives that error
 _PAIRS = 8_192  # of a date and a history, evaluated at once
 #: A history whose first weight is under this share of the mean goes on only by chance, with its weight raised to it.
 _SLIGHT = 0.05
-_SHORTEST = 1e-18
 
 
 class Report(NamedTuple):
@@ -60,25 +59,44 @@ def worth_keeping(reports: Sequence[Report], ramp: float) -> tuple[Report, ...]:
     return tuple(reports[-min(needed, _MOST_REPORTS + 1) :])
 
 
-def log_flux(gap: Gap, draws: FluxDraws, reports: Sequence[Report], dates: Floats) -> tuple[Floats, Floats]:
-    """ln of the density of default on each of `dates`, and its standard error, given survival to the last report."""
+class _Route(NamedTuple):
+    """The way to one date, from the `particles` on an earlier report date, which is the first of the `days`.
+
+    From day to day the gap gains a normal amount, with these `gains` and `variances`, less the barrier's rise.
+    """
+
+    particles: Particles
+    days: list[float]
+    gains: list[float]
+    variances: list[float]
+    #: Over the reports on the way.
+    log_survival: float
+
+
+def log_flux(gap: Gap, draws: FluxDraws, questions: Sequence[tuple[Sequence[Report], float]]) -> tuple[Floats, Floats]:
+    """For each pair of reports and a date: ln of the density of default on it, given survival to the last report.
+
+    With it comes its standard error.
+    """
     # Jumps that drown in the Brownian motion need no looking back.
     ramp = draws.jumps.ramp * (draws.typical_size > gap.volatility * math.sqrt(draws.jumps.ramp))
-    firsts = np.array([_first_report(reports, date, ramp) for date in dates.tolist()])
-    after_last = dates > reports[-1].particles.date
+    routes = [_route(gap, reports[_first_report(reports, date, ramp) :], date) for reports, date in questions]
+
+    def steps(row: int) -> int:
+        return len(routes[row].gains)
 
     def by_group(rows: Indices, histories: slice) -> Floats:
-        """ln of each group's mean weight, for the dates in `rows`. Dates that share their reports are taken at once."""
-        logs, at_once = [], max(_PAIRS // (histories.stop - histories.start), 1)
-        for (first, _), alike in groupby(rows.tolist(), lambda row: (firsts[row], after_last[row])):
-            chosen = dates[list(alike)]
-            for part in np.array_split(chosen, math.ceil(chosen.size / at_once)):
-                weights = _log_weights(gap, draws, reports[first:], part, histories).reshape(part.size, _GROUPS, -1)
-                logs.append(log_sum(weights) - math.log(weights.shape[-1]))
-        return np.vstack(logs)
+        """ln of each group's mean weight, for the dates in `rows`. Those with as many steps are taken at once."""
+        logs, at_once = np.empty((len(routes), _GROUPS)), max(_PAIRS // (histories.stop - histories.start), 1)
+        for _, group in groupby(sorted(rows.tolist(), key=steps), steps):
+            alike = list(group)
+            for part in (alike[first : first + at_once] for first in range(0, len(alike), at_once)):
+                weights = _log_weights(gap, draws, [routes[row] for row in part], histories)
+                logs[part] = log_sum(weights.reshape(len(part), _GROUPS, -1))
+        return logs[rows] - math.log((histories.stop - histories.start) / _GROUPS)
 
     half = draws.count // 2
-    groups = by_group(np.arange(dates.size), slice(0, half))
+    groups = by_group(np.arange(len(routes)), slice(0, half))
     logs, errors = _mean_and_relative_error(groups)
     if (rough := np.flatnonzero(errors > _ERROR_WANTED / draws.count)).size:
         groups = np.hstack([groups[rough], by_group(rough, slice(half, draws.count))])
@@ -105,176 +123,122 @@ def _first_report(reports: Sequence[Report], date: float, ramp: float) -> int:
     return first
 
 
-@dataclass
-class _Histories:
-    """Which history of the draws each pair is, how many `moves` it has made, and where those have brought it."""
-
-    draws: FluxDraws
-    numbers: Indices
-    moves: Indices
-    dates: Floats
-    gaps: Floats
-    barriers: Floats
-
-    def draw_above_zero(self, who: Indices, means: Floats, deviations: Floats) -> tuple[Floats, Floats]:
-        """Positive draws in place of normal ones, and the logs of their importance weights.
-
-        A path that stays above zero moves like the length of a three-dimensional one, so that length is drawn. Under a
-        straight barrier its weight cancels the bridge probabilities, however many steps there are.
-        """
-        normals, radii = self.draws.moves(self.moves[who], self.numbers[who])
-        self.moves[who] += 1
-        centres = np.maximum(means, 1e-100)
-        drawn = np.sqrt(np.square(centres + deviations * normals) + np.square(deviations * radii))
-        logs = np.log(centres / (drawn * brownian.bridge_survival(centres, drawn, np.square(deviations))))
-        if (below := means <= 1e-100).any():
-            drawn[below], logs[below] = draw_above_zero(means[below], deviations[below], ndtr(normals[below]))
-        return drawn, logs
-
-
-def _log_weights(gap: Gap, draws: FluxDraws, reports: Sequence[Report], dates: Floats, histories: slice) -> Floats:
-    """ln of each history's estimate of the flux. The `dates` are all that of the last report, or all later."""
-    particles, numbers = reports[0].particles, np.arange(histories.start, histories.stop)
-    totals = np.cumsum(relative_weights(particles.log_weights))
-    starts = np.tile(totals.searchsorted(draws.uniforms(START)[histories] * totals[-1]), dates.size)
-    numbers, ends = np.tile(numbers, dates.size), np.repeat(dates, numbers.size)
-
-    # Between two of these days the gap gains a normal amount, less the barrier's rise.
-    days = [np.full(ends.size, report.particles.date) for report in reports]
-    gains = [np.full(ends.size, report.rise) for report in reports[1:]]
+def _route(gap: Gap, reports: Sequence[Report], date: float) -> _Route:
+    days, gains = [report.particles.date for report in reports], [report.rise for report in reports[1:]]
     variances = [gap.hidden_share * (end - start) for start, end in pairwise(days)]
-    if dates[0] > days[-1][0]:
-        gains.append(gap.asset_drift * (ends - days[-1]))
-        variances.append(ends - days[-1])
-        days.append(ends)
+    if (unseen := date - days[-1]) > 0:
+        days, gains, variances = [*days, date], [*gains, gap.asset_drift * unseen], [*variances, unseen]
+    return _Route(reports[0].particles, days, gains, variances, sum(report.log_survival for report in reports[1:]))
 
-    gaps = particles.gaps[starts]
-    still = gaps + np.sum(gains, axis=0), np.sqrt(np.sum(variances, axis=0))
-    ramps, log_weights = _draw_ramps(gap, draws, histories, particles, starts, ends, *still)
-    kept, log_weights = _russian_roulette(log_weights.reshape(dates.size, -1), draws.for_roulette[histories])
-    result, numbers, ends, gaps = np.full(ends.size, -math.inf), numbers[kept], ends[kept], gaps[kept]
-    if not kept.size:
+
+def _log_weights(gap: Gap, draws: FluxDraws, routes: Sequence[_Route], histories: slice) -> Floats:
+    """ln of each history's estimate of the flux, for `routes` of as many steps."""
+    count = histories.stop - histories.start
+    # A row for each day or step, and a column for each date.
+    days, gains, variances = (np.array(part).T for part in list(zip(*routes, strict=True))[1:4])
+    gaps, under_way = _starts(routes, draws.uniforms(START)[histories])
+    still = gains.sum(axis=0) - gap.trend_between(days[0], days[-1])
+    means = gaps + still.repeat(count) - under_way.lifts(days[-1].repeat(count))
+    new, log_weights = _draw_ramps(gap, draws, histories, days[0], days[-1], means, np.sqrt(variances.sum(axis=0)))
+    kept, log_weights = _russian_roulette(log_weights.reshape(len(routes), count), draws.for_roulette[histories])
+    result = np.full(kept.size, -math.inf)
+    if not log_weights.size:
         return result
-    days, gains, variances = ([each[kept] for each in part] for part in (days, gains, variances))
-    knots = gap.pieces(particles.date, float(dates.max()))[1:]
-    barriers = _Barriers(gap, _Ramps(*(part.take(kept, axis=1) for part in ramps)), knots)
-    heights = [barriers.at(day) for day in days]
-    paths = _Histories(draws, numbers, np.zeros(ends.size, np.intp), days[0], gaps, heights[0])
-    for step, end in enumerate(days[1:]):
-        targets = np.zeros(ends.size)
-        if not (final := step == len(gains) - 1):
-            share = variances[step] / sum(variances[step:])
-            miss = paths.gaps + sum(gains[step:]) - (heights[-1] - heights[step])
-            means = paths.gaps + gains[step] - (heights[step + 1] - heights[step]) - share * miss
-            deviations = np.sqrt(np.maximum(variances[step] * (1 - share), _SHORTEST))
-            targets, log_weight = paths.draw_above_zero(np.arange(ends.size), means, deviations)
-            log_weights += log_weight
-        log_weights += barriers.bridge(paths, end, targets + heights[step + 1])
-        spans = np.maximum(end - paths.dates, _SHORTEST)
-        # At the very end the bridge probability is zero, and half its slope there is the flux.
-        last_piece = paths.gaps / spans if final else brownian.bridge_survival(paths.gaps, targets, spans)
-        log_weights += brownian.safe_log(last_piece)
-        paths.dates, paths.gaps, paths.barriers = end.copy(), targets, heights[step + 1].copy()
-    result[kept] = log_weights - sum(report.log_survival for report in reports[1:])
+
+    route, number = np.divmod(kept.nonzero()[0], count)
+    ramps = Ramps.joined([under_way, new]).of(kept)
+    knots = _knots(gap, routes, route)
+    days, gains, variances = (part.take(route, axis=1) for part in (days, gains, variances))
+    paths = Paths(gap, draws, histories.start + number, days[0], days[-1], gaps[kept], ramps, knots)
+    log_weights += _log_slope_of_survival(paths, days, gains, variances)
+    result[kept] = log_weights - np.array([each.log_survival for each in routes])[route]
     return result
 
 
-def _russian_roulette(log_weights: Floats, uniforms: Floats) -> tuple[Indices, Floats]:
-    """The flat indices of the histories that go on, and their log weights. No row's mean changes on average."""
+def _log_slope_of_survival(paths: Paths, days: Floats, gains: Floats, variances: Floats) -> Floats:
+    """Bridge the `paths` to a gap of zero on the last of `days`: ln ½ ∂P(the bridge survives)/∂(final gap)."""
+    logs, everyone, last = np.zeros(paths.gaps.size), np.arange(paths.gaps.size), paths.barriers_at(days[-1])
+    for step, end in enumerate(days[1:-1]):
+        before, after = paths.barriers_at(days[step]), paths.barriers_at(end)
+        share = variances[step] / variances[step:].sum(axis=0)
+        miss = paths.gaps + gains[step:].sum(axis=0) - (last - before)
+        means = paths.gaps + gains[step] - (after - before) - share * miss
+        deviations = np.sqrt(np.maximum(variances[step] * (1 - share), SHORTEST))
+        gaps, log_weights = paths.draw_above_zero(everyone, means, deviations)
+        logs += log_weights + paths.through_kinks(end, gaps + after)
+        logs += brownian.safe_log(brownian.bridge_survival(paths.gaps, gaps, np.maximum(end - paths.dates, SHORTEST)))
+        paths.arrive(end, gaps)
+    logs += paths.through_kinks(days[-1], last)
+    # From the last kink on the bridge probability is zero, and this is half its slope.
+    return logs + brownian.safe_log(paths.gaps / np.maximum(days[-1] - paths.dates, SHORTEST))
+
+
+def _starts(routes: Sequence[_Route], uniforms: Floats) -> tuple[Floats, Ramps]:
+    """The gaps, and the ramps under way, of a particle for each history. One of the `uniforms` draws it."""
+    gaps, ramps, particles = [], [], None
+    for index, route in enumerate(routes):
+        if route.particles is not particles:
+            particles = route.particles
+            totals = relative_weights(particles.log_weights).cumsum()
+            chosen = totals.searchsorted(uniforms * totals[-1])
+            slot, owner = particles.ramp_slopes.take(chosen, axis=1).nonzero()
+            ends, slopes = particles.ramp_ends[slot, chosen[owner]], particles.ramp_slopes[slot, chosen[owner]]
+            drawn, starts = particles.gaps[chosen], np.full(owner.size, particles.date)
+        gaps.append(drawn)
+        ramps.append((owner + index * uniforms.size, starts, ends, slopes))
+    return np.concatenate(gaps), Ramps.joined(ramps)
+
+
+def _knots(gap: Gap, routes: Sequence[_Route], route: Indices) -> tuple[Indices, Floats]:
+    """The owners and the dates of a curved trend's kinks, for histories that are each on their `route`."""
+    owners, dates = [np.empty(0, np.intp)], [np.empty(0)]
+    for index, each in enumerate(routes if gap.straight_drift is None else ()):
+        who, knots = np.flatnonzero(route == index), np.setdiff1d(gap.pieces(each.days[0], each.days[-1]), each.days)
+        owners.append(who.repeat(knots.size))
+        dates.append(np.tile(knots, who.size))
+    return np.concatenate(owners), np.concatenate(dates)
+
+
+def _russian_roulette(log_weights: Floats, uniforms: Floats) -> tuple[Flags, Floats]:
+    """Which histories go on, and their log weights. No row's mean changes on average."""
     least = log_sum(log_weights)[:, None] + math.log(_SLIGHT / uniforms.size)
-    kept = np.flatnonzero(log_weights > least + np.log(uniforms))
-    return kept, np.maximum(log_weights, least).take(kept)
-
-
-class _Ramps(NamedTuple):
-    """A row for each ramp."""
-
-    starts: Floats
-    ends: Floats
-    slopes: Floats
-
-
-class _Barriers:
-    """Each history's barrier without its Brownian part: the trend, and some ramps."""
-
-    def __init__(self, gap: Gap, ramps: _Ramps, knots: Floats) -> None:
-        starts, ends, slopes = (part[(ramps.ends > ramps.starts).any(axis=1)] for part in ramps)
-        self._gap, self._starts, self._lengths, self._slopes = gap, starts, ends - starts, slopes
-        # A row for each history, with the ascending dates on which the barrier has a kink.
-        self._kinks = np.hstack([starts.T, ends.T, np.broadcast_to(knots, (starts.shape[1], knots.size))])
-        self._kinks.sort(axis=1)
-
-    def at(self, dates: Floats, who: Indices | None = None) -> Floats:
-        starts, lengths, slopes = (
-            part if who is None else part.take(who, axis=1) for part in (self._starts, self._lengths, self._slopes)
-        )
-        return _column_dots(slopes, np.minimum(np.maximum(dates - starts, 0.0), lengths)) + self._gap.trend_at(dates)
-
-    def bridge(self, paths: _Histories, ends: Floats, targets: Floats) -> Floats:
-        """Move the `paths` through the kinks before their `ends`, where gap plus barrier must reach `targets`.
-
-        Returns the log probability of staying above zero so far.
-        """
-        logs, who = np.zeros(targets.size), np.arange(targets.size)
-        places = who * self._kinks.shape[1] + (self._kinks <= paths.dates[:, None]).sum(axis=1)
-        while (going_on := np.flatnonzero((kinks := self._kinks.take(places)) < ends[who])).size:
-            who, kinks, places = who[going_on], kinks[going_on], places[going_on] + 1
-            starts, gaps, barriers = paths.dates[who], paths.gaps[who], self.at(kinks, who)
-            spans, share = np.maximum(kinks - starts, _SHORTEST), (kinks - starts) / (ends[who] - starts)
-            means = (1 - share) * (gaps + paths.barriers[who]) + share * targets[who] - barriers
-            moved, log_weight = paths.draw_above_zero(who, means, np.sqrt(spans * (1 - share) + 1e-30))
-            logs[who] += log_weight + brownian.safe_log(brownian.bridge_survival(gaps, moved, spans))
-            paths.dates[who], paths.gaps[who], paths.barriers[who] = kinks, moved, barriers
-        return logs
+    kept = log_weights > least + np.log(uniforms)
+    return kept.ravel(), np.maximum(log_weights, least)[kept]
 
 
 def _draw_ramps(
-    gap: Gap,
-    draws: FluxDraws,
-    histories: slice,
-    particles: Particles,
-    chosen: Indices,
-    dates: Floats,
-    means: Floats,
-    deviations: Floats,
-) -> tuple[_Ramps, Floats]:
-    """The ramps until `dates`, and ln of each history's density of a final gap of zero over its likelihood ratio.
+    gap: Gap, draws: FluxDraws, histories: slice, starts: Floats, dates: Floats, means: Floats, deviations: Floats
+) -> tuple[Ramps, Floats]:
+    """The new ramps from `starts` to `dates`, and ln of each history's density of a final gap of 0 over its likelihood.
 
-    They start from the `chosen` particles. If the barrier stood still, the final gaps would be normal with these
-    `means` and `deviations`.
+    Without new ramps, the final gaps would be normal with these `means`, and with one of `deviations` for each date.
     """
-    jumps, spans, ramp = draws.jumps, dates - particles.date, draws.jumps.ramp
-    copies = dates.size // (histories.stop - histories.start)
-    ages, sizes, densities = (np.tile(part, copies) for part in draws.past_jumps(spans.max(), histories))
-    age, size, kind = (np.tile(draws.uniforms(coordinate)[histories], copies) for coordinate in (AGE, SIZE, KIND))
-    # The extra jump's age has a density in proportion to (age + ramp)⁻².
-    reach = spans / (spans + ramp) * age
-    ages[0] = np.where(kind < _PLAIN, spans, ramp * reach / (1 - reach))
-    happen = ages < spans
-    risen = np.clip(ages / ramp, 1e-12, 1.0) * happen / gap.volatility  # by the date, for a size of 1
-    old_ends, old_slopes = np.minimum(particles.ramp_ends[chosen].T, dates), particles.ramp_slopes[chosen].T
-    trend = gap.trend_at(dates) - gap.trend_at(np.array([particles.date]))
-    means = means - trend - _column_dots(old_slopes, old_ends - particles.date) - _column_dots(risen[1:], sizes[1:])
-
-    aimed = np.flatnonzero(kind >= _PLAIN + _UNAIMED)
-    sizes[0, aimed] = (means[aimed] + deviations[aimed] * ndtri(size[aimed])) / risen[0, aimed]
-    densities[0, aimed] = jumps.size.pdf(sizes[0, aimed])
-    log_ends = brownian.log_normal_density(0.0, means - risen[0] * sizes[0], deviations)
-    # Any of a history's jumps could have been the extra one.
-    as_extra = happen * (ramp * (1 + ramp / spans) / jumps.rate) / np.square(ages + ramp)
-    log_aimed = log_ends + brownian.safe_log(_column_dots(as_extra * risen, 1 / np.maximum(densities, 1e-200)))
-    log_ratios = np.logaddexp(np.log(_PLAIN + _UNAIMED * as_extra.sum(axis=0)), math.log(_AIMED) + log_aimed)
-    log_weights = log_ends - log_ratios
-    log_weights[aimed[densities[0, aimed] == 0]] = -math.inf
-
-    starts = dates - np.where(happen, ages, 0.0)
-    ramps = _Ramps(
-        starts=np.vstack([starts, np.full(old_ends.shape, particles.date)]),
-        ends=np.vstack([np.minimum(starts + ramp, dates), np.where(old_slopes != 0, old_ends, particles.date)]),
-        slopes=np.vstack([np.clip(sizes / gap.volatility, -LARGEST, LARGEST) / ramp, old_slopes]),
+    jumps, ramp, spans, pairs = draws.jumps, draws.jumps.ramp, dates - starts, means.size
+    count, (age, size, kind) = pairs // dates.size, (draws.uniforms(each)[histories] for each in (AGE, SIZE, KIND))
+    # The extra jumps come first, date after date. Their ages have a density in proportion to (age + ramp)⁻².
+    has_extra, firsts = (kind >= _PLAIN).nonzero()[0], np.arange(0, pairs, count)[:, None]
+    reach, past = (spans / (spans + ramp))[:, None] * age[has_extra], draws.past_jumps(spans, histories)
+    owner = np.concatenate([(firsts + has_extra).ravel(), past.owner])
+    ages = np.concatenate([(ramp * reach / (1 - reach)).ravel(), past.ages])
+    sizes, densities = (
+        np.concatenate([*[extra[histories][has_extra]] * dates.size, earlier])
+        for extra, earlier in zip(draws.extra_jumps, (past.sizes, past.densities), strict=True)
     )
-    return ramps, log_weights
+    risen = np.minimum(np.maximum(ages / ramp, 1e-12), 1.0) / gap.volatility  # by the date, for a size of 1
 
+    aimed = np.tile(kind[has_extra] >= _PLAIN + _UNAIMED, dates.size).nonzero()[0]
+    sizes[aimed], who = 0.0, owner[aimed]
+    means = means - row_sums(owner, risen * sizes, pairs)
+    misses = (deviations[:, None] * ndtri(size)).ravel()[who]
+    sizes[aimed], means[who] = (means[who] + misses) / risen[aimed], -misses
+    densities[aimed] = jumps.size.pdf(sizes[aimed])
+    log_ends = brownian.log_normal_density(0.0, means.reshape(-1, count), deviations[:, None]).ravel()
+    # Any of a history's jumps could have been the extra one.
+    date = owner // count
+    as_extra = (ramp * (1 + ramp / spans) / jumps.rate)[date] / np.square(ages + ramp)
+    if_aimed = _AIMED * np.exp(log_ends) * row_sums(owner, as_extra * risen / np.maximum(densities, 1e-200), pairs)
+    log_weights = log_ends - np.log(_PLAIN + _UNAIMED * row_sums(owner, as_extra, pairs) + if_aimed)
+    log_weights[who[densities[aimed] == 0]] = -math.inf
 
-def _column_dots(left: Floats, right: Floats) -> Floats:
-    return np.einsum("ij,ij->j", left, right)
+    slopes = np.minimum(np.maximum(sizes / gap.volatility, -LARGEST), LARGEST) / ramp
+    return Ramps(owner, begins := dates[date] - ages, begins + ramp, slopes), log_weights

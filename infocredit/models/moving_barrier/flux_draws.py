@@ -8,6 +8,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from infocredit._validation import Floats, Indices
+from infocredit.laws import law_as_code
+from infocredit.models.moving_barrier.jumps import Jumps
 from infocredit.models.moving_barrier.particles import JumpSizes
 
 _SOBOL_COORDINATES = 16  # later ones are pseudo-random
@@ -18,20 +20,25 @@ _JUMP_AGE, _NORMAL, _JUMP_SIZE, _RADIUS = range(4, 8)
 
 
 class PastJumps(NamedTuple):
-    """A row for each jump, counting back from the date, and a column for each history."""
+    """Jumps laid end to end, each with the history that is its `owner`, and with its age on the date in question."""
 
+    owner: Indices
     ages: Floats
     sizes: Floats
     densities: Floats
+
+    def only(self, which: Indices) -> "PastJumps":
+        return PastJumps(self.owner[which], self.ages[which], self.sizes[which], self.densities[which])
 
 
 class FluxDraws:
     """The numbers of `count` histories: one for every eight particles, and at least 1,024."""
 
     def __init__(self, sizes: JumpSizes) -> None:
-        self.jumps, self._sizes = sizes.jumps, sizes
+        self.jumps, self.sizes = sizes.jumps, sizes
         self.count: int = 2 ** max(round(math.log2(self.jumps.particles / 8)), 10)
-        self._past: list[tuple[Floats, Floats, Floats]] = []
+        #: For the histories from each number on: an age, and their jumps up to it, youngest first.
+        self._past: dict[int, tuple[float, PastJumps]] = {}
 
     def uniforms(self, coordinate: int) -> Floats:
         return _uniforms(self.jumps.seed, self.count, coordinate)
@@ -42,17 +49,20 @@ class FluxDraws:
         places = numbers * self.count + histories
         return normals.take(places), radii.take(places)
 
-    def past_jumps(self, span: float, histories: slice) -> PastJumps:
-        """Jumps until each of the `histories` is past `span`. The first row is for the extra one, and has no age."""
-        past = self._past
-        if not past:
-            past.append(self._jumps(np.zeros(self.count), SIZE))
-        while past[-1][0].min() < span:
-            offset = 4 * (len(past) - 1)
-            ages = past[-1][0] - np.log(self.uniforms(_JUMP_AGE + offset)) / self.jumps.rate
-            past.append(self._jumps(ages, _JUMP_SIZE + offset))
-        needed = [row for row in past if row[0][histories].min() < span]
-        return PastJumps(*(np.array(part)[:, histories] for part in zip(*needed, strict=True)))
+    def past_jumps(self, spans: Floats, histories: slice) -> PastJumps:
+        """The jumps of the `histories` within each of the `spans` in turn. Owners count on from span to span."""
+        oldest, jumps = self._past.get(histories.start, (0.0, None))
+        if jumps is None or oldest < spans.max():
+            oldest, jumps = self._past[histories.start] = self._jumps_within(1.25 * spans.max(), histories)
+        counts = jumps.ages.searchsorted(spans)
+        found = jumps.only(np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts))
+        firsts = np.arange(spans.size) * (histories.stop - histories.start)
+        return found._replace(owner=found.owner + firsts.repeat(counts))
+
+    @cached_property
+    def extra_jumps(self) -> tuple[Floats, Floats]:
+        """The size of each history's extra jump, unless that is aimed, and the law's density there."""
+        return self._draw_sizes(self.uniforms(SIZE))
 
     @cached_property
     def for_roulette(self) -> Floats:
@@ -60,17 +70,38 @@ class FluxDraws:
 
     @cached_property
     def typical_size(self) -> float:
-        return float(np.median(np.abs(self._sizes.sample)))
+        return float(np.median(np.abs(self.sizes.sample)))
 
-    def _jumps(self, ages: Floats, coordinate: int) -> tuple[Floats, Floats, Floats]:
+    def _jumps_within(self, oldest: float, histories: slice) -> tuple[float, PastJumps]:
+        ages = np.zeros(histories.stop - histories.start)
+        parts: list[tuple[Indices, Floats, Floats, Floats]] = []
+        while ages.min() < oldest:
+            offset = 4 * len(parts)
+            ages = ages - np.log(self.uniforms(_JUMP_AGE + offset)[histories]) / self.jumps.rate
+            owner = np.flatnonzero(ages < oldest)
+            parts.append((owner, ages[owner], *self._draw_sizes(self.uniforms(_JUMP_SIZE + offset)[histories][owner])))
+        jumps = PastJumps(*map(np.concatenate, zip(*parts, strict=True)))
+        return oldest, jumps.only(np.argsort(jumps.ages))
+
+    def _draw_sizes(self, uniforms: Floats) -> tuple[Floats, Floats]:
         sizes, densities = self._sizes_and_densities
-        places = (self.uniforms(coordinate) * sizes.size).astype(np.intp)
-        return ages, sizes[places], densities[places]
+        places = (uniforms * sizes.size).astype(np.intp)
+        return sizes[places], densities[places]
 
     @cached_property
     def _sizes_and_densities(self) -> tuple[Floats, Floats]:
-        sizes = np.sort(self._sizes.sample, axis=None)
+        sizes = np.sort(self.sizes.sample, axis=None)
         return sizes, self.jumps.size.pdf(sizes)
+
+
+def flux_draws(jumps: Jumps) -> FluxDraws:
+    """A slider makes a new model with the same jumps, which keeps its numbers. A user's own law may have changed."""
+    return _kept_draws(jumps) if law_as_code(jumps.size) else FluxDraws(JumpSizes(jumps))
+
+
+@lru_cache(maxsize=2)
+def _kept_draws(jumps: Jumps) -> FluxDraws:
+    return FluxDraws(JumpSizes(jumps))
 
 
 def _uniforms(seed: int, count: int, coordinate: int) -> Floats:

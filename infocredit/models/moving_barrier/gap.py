@@ -43,6 +43,10 @@ class Gap:
             return self.trend / self.volatility * dates
         return np.clip(apply_to_each("trend", self.trend, dates) / self.volatility, -LARGEST, LARGEST)
 
+    def trend_between(self, starts: Floats, ends: Floats) -> Floats:
+        """(g(end) − g(start))/σ."""
+        return self.trend_at(ends) - self.trend_at(starts) if callable(self.trend) else self.trend_at(ends - starts)
+
     def asset_moves(self, values: Floats) -> Floats:
         """ΔV/σ, from each of the assets' `values` to the next."""
         return np.clip(np.diff(values) / self.volatility, -LARGEST, LARGEST)

@@ -7,13 +7,15 @@
 Each gap is drawn given that it is positive, and G_k gains the probability of that, so no particle is ever lost.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from infocredit import brownian
 from infocredit._validation import Floats, Indices
@@ -24,13 +26,15 @@ from infocredit.numerics.particle_filter import ISLANDS, FeynmanKac
 
 _PRIMES = [n for n in range(2, 320) if all(n % divisor for divisor in range(2, n))]
 _STRIDES = np.sqrt(_PRIMES) % 1
+_MARGIN = 2.0**-53
+_POINTS_AT_ONCE = 12_288  # of the lattice
 _LOWEST_LOG = -1e200
 _FEWEST_SIZES = 256  # for each island
 
 
 @dataclass
 class Particles:
-    """The particles on one date, island after island. Each has a row of running ramps; a free slot ends at inf."""
+    """The particles on one date, island after island. Each has a column of running ramps; a free slot ends at inf."""
 
     date: float
     gaps: Floats
@@ -42,7 +46,9 @@ class Particles:
     def at_point(cls, jumps: Jumps, date: float, gap: float, ramp_ends: Floats, ramp_slopes: Floats) -> "Particles":
         """Those of one who knows the gap and the running ramps."""
         count = math.ceil(jumps.particles / ISLANDS) * ISLANDS
-        ends, slopes = (np.tile(a, (count, 1)) for a in (np.append(ramp_ends, math.inf), np.append(ramp_slopes, 0.0)))
+        ends, slopes = (
+            np.append(*a)[:, None].repeat(count, axis=1) for a in ((ramp_ends, math.inf), (ramp_slopes, 0.0))
+        )
         return cls(date, np.full(count, gap), np.full(count, -math.log(count)), ends, slopes)
 
     def copy(self) -> "Particles":
@@ -82,7 +88,7 @@ class GapsGivenReports(FeynmanKac[Particles, Particles]):
     def move(self, step: int, particles: Particles, random: np.random.Generator) -> Particles:
         moved, end, rise = particles.copy(), float(self.dates[step]), float(self.rises[step - 1])
         # Numbers of its own for each step: a parameter that changes how many one step takes then leaves the others'.
-        lattice = Lattice(moved.gaps.size, np.random.default_rng(random.integers(2**63)))
+        lattice = Lattice(moved.gaps.size, int(random.integers(2**63)))
         moved.log_weights[:] = -math.log(self.size)
         for _ in walk(self.gap, self.sizes, moved, end, lattice, stop=True, rise=rise):
             pass
@@ -96,25 +102,34 @@ class GapsGivenReports(FeynmanKac[Particles, Particles]):
 
     def select(self, moved: Particles, chosen: Indices, random: np.random.Generator) -> Particles:
         chosen, equal = chosen.ravel(), np.full(chosen.size, -math.log(chosen.size))
-        return Particles(moved.date, moved.gaps[chosen], equal, moved.ramp_ends[chosen], moved.ramp_slopes[chosen])
+        ramps = moved.ramp_ends.take(chosen, axis=1), moved.ramp_slopes.take(chosen, axis=1)
+        return Particles(moved.date, moved.gaps[chosen], equal, *ramps)
 
 
 class Lattice:
     """Uniform numbers for the particles: each call takes a new coordinate of a lattice, shifted at random by island."""
 
-    def __init__(self, count: int, random: np.random.Generator) -> None:
-        self._random, self._calls = random, 0
+    def __init__(self, count: int, *seed: int) -> None:
         self.islands = np.arange(ISLANDS).repeat(count // ISLANDS)
-        self._places = np.arange(count, dtype=float) - self.islands * (count // ISLANDS)
+        # A slider asks for the same numbers again, which are kept if they are few.
+        block, make = max(_POINTS_AT_ONCE // count, 1), _kept_coordinates if count < _POINTS_AT_ONCE else _coordinates
+        blocks = (make(count, seed, first, block) for first in itertools.count(0, block))
+        self._coordinates = itertools.chain.from_iterable(blocks)
 
     def __call__(self, who: Indices) -> Floats:
-        stride, shifts = _STRIDES[self._calls % _STRIDES.size], self._random.random(ISLANDS)
-        self._calls += 1
-        if not who.size:
-            return np.empty(0)
-        points = self._places[who] * stride + shifts[self.islands[who]]
-        # Folding the lattice like a tent makes a smooth integrand periodic.
-        return np.minimum(np.maximum(np.abs(2 * (points - np.floor(points)) - 1), 1e-16), 1 - 1e-16)
+        return next(self._coordinates)[who]
+
+
+def _coordinates(count: int, seed: tuple[int, ...], first: int, rows: int) -> Floats:
+    """Some `rows` of a lattice's coordinates, from the `first` on."""
+    shifts = np.random.Generator(np.random.PCG64(seed).advance(first * ISLANDS)).random((rows, ISLANDS, 1))
+    strides = _STRIDES.take(np.arange(first, first + rows), mode="wrap")
+    points = (strides[:, None, None] * np.arange(float(count // ISLANDS)) + shifts).reshape(rows, -1)
+    # Folding the lattice like a tent makes a smooth integrand periodic. The tent stops short of 0 and of 1.
+    return (1 - _MARGIN) - (2 - 4 * _MARGIN) * np.abs(points - np.rint(points))
+
+
+_kept_coordinates = lru_cache(maxsize=48)(_coordinates)
 
 
 class Segments(NamedTuple):
@@ -148,58 +163,56 @@ def walk(
     jumps = sizes.jumps
     jumps._require_few(end - particles.date)
     knots = np.append(gap.knots(particles.date, end), math.inf)
+    knots = np.minimum(knots, end) if stop else knots
     who = np.arange(particles.gaps.size)
     now, to_rise = np.full(who.size, particles.date), np.full(who.size, rise or 0.0)
     arrivals = particles.date - np.log(lattice(who)) / jumps.rate
     while who.size:
         starts, gaps = now[who], particles.gaps[who]
-        ramp_end, slope = _running(particles, who)
-        ends = np.minimum(np.minimum(arrivals[who], ramp_end), knots[np.searchsorted(knots, starts, side="right")])
-        ends = np.minimum(ends, end) if stop else ends
+        ramp_end, slope = particles.ramp_ends.take(who, 1).min(axis=0), particles.ramp_slopes.take(who, 1).sum(axis=0)
+        ends = np.minimum(np.minimum(arrivals[who], ramp_end), knots[knots.searchsorted(starts, side="right")])
         spans = np.maximum(ends - starts, 1e-18)
         if rise is None:
             gains, variances = gap.asset_drift * spans, spans
         else:
             share = np.minimum(spans / (end - starts), 1.0)
             gains, variances = share * to_rise[who], gap.hidden_share * spans
-            early = np.flatnonzero(share < 1)
+            early = (share < 1).nonzero()[0]
             spread = np.sqrt((1 - gap.hidden_share) * spans[early] * (1 - share[early]))
             gains[early] += spread * ndtri(lattice(who[early]))
             to_rise[who] -= gains
-        shifts = gains - slope * spans - (gap.trend_at(ends) - gap.trend_at(starts))
+        shifts = gains - slope * spans - gap.trend_between(starts, ends)
         yield Segments(who, starts, ends, gaps, particles.log_weights[who], shifts, variances)
         if not stop:
             going_on = (ends <= end).nonzero()[0]
             if not going_on.size:
                 break
-            who, ends, spans, gaps, shifts, variances = (
-                a[going_on] for a in (who, ends, spans, gaps, shifts, variances)
-            )
-        _move(particles, who, gaps + shifts, np.sqrt(variances), spans, lattice(who))
+            who, ends, spans, gaps, shifts = (a[going_on] for a in (who, ends, spans, gaps, shifts))
+            variances = spans if rise is None else variances[going_on]
+        moved, log_above = draw_above_zero(gaps + shifts, np.sqrt(variances), lattice(who))
+        # A gap is at least 1e-100, so no bridge probability is 0.
+        log_weights = particles.log_weights[who] + log_above + np.log(brownian.bridge_survival(gaps, moved, spans))
+        particles.gaps[who], particles.log_weights[who] = moved, np.maximum(log_weights, _LOWEST_LOG)
         now[who] = ends
-        rows, slots = np.nonzero(particles.ramp_ends.take(who, axis=0) <= ends[:, None])
-        particles.ramp_ends[who[rows], slots], particles.ramp_slopes[who[rows], slots] = math.inf, 0.0
+        over = particles.ramp_ends <= now
+        particles.ramp_ends[over], particles.ramp_slopes[over] = math.inf, 0.0
         jumping = who[arrivals[who] <= ends]
-        uniforms = lattice(jumping)
+        for_size, for_arrival = lattice(jumping), lattice(jumping)
         if jumping.size:
-            lifts = np.clip(sizes.draw(lattice.islands[jumping], uniforms) / gap.volatility, -LARGEST, LARGEST)
+            lifts = sizes.draw(lattice.islands[jumping], for_size) / gap.volatility
+            lifts = np.minimum(np.maximum(lifts, -LARGEST), LARGEST)
             _start_ramps(particles, jumping, now[jumping] + jumps.ramp, lifts / jumps.ramp)
-        arrivals[jumping] -= np.log(lattice(jumping)) / jumps.rate
+            arrivals[jumping] -= np.log(for_arrival) / jumps.rate
         who = who[ends < end] if stop else who
     particles.date = end
 
 
-def _running(particles: Particles, who: Indices) -> tuple[Floats, Floats]:
-    """When each particle's first ramp ends, and how fast its ramps lift the barrier until then."""
-    first_end, slope = np.full(who.size, math.inf), np.zeros(who.size)
-    for ends, slopes in zip(particles.ramp_ends.T, particles.ramp_slopes.T, strict=True):
-        first_end, slope = np.minimum(first_end, ends[who]), slope + slopes[who]
-    return first_end, slope
-
-
 def draw_above_zero(means: Floats, deviations: Floats, uniforms: Floats) -> tuple[Floats, Floats]:
     """Normal draws given that they are positive, and the log probability of that."""
-    log_above, log_uniforms = log_ndtr(means / deviations), np.log(uniforms)
+    if (heights := means / deviations).min() > -30:  # nothing underflows, so the slow logarithms can be spared
+        above = ndtr(heights)
+        return np.maximum(means - deviations * ndtri(np.minimum(uniforms * above, 1 - _MARGIN)), 1e-100), np.log(above)
+    log_above, log_uniforms = log_ndtr(heights), np.log(uniforms)
     drawn = means - deviations * ndtri_exp(np.minimum(log_uniforms + log_above, -1e-17))
     if (far := means < -100 * deviations).any():
         # Far below zero the draw cancels against the mean; what is left there is an exponential tail.
@@ -207,19 +220,10 @@ def draw_above_zero(means: Floats, deviations: Floats, uniforms: Floats) -> tupl
     return np.maximum(drawn, 1e-100), log_above
 
 
-def _move(
-    particles: Particles, who: Indices, means: Floats, deviations: Floats, spans: Floats, uniforms: Floats
-) -> None:
-    gaps, log_above = draw_above_zero(means, deviations, uniforms)
-    log_bridge = brownian.safe_log(brownian.bridge_survival(particles.gaps[who], gaps, spans))
-    particles.log_weights[who] = np.maximum(particles.log_weights[who] + log_above + log_bridge, _LOWEST_LOG)
-    particles.gaps[who] = gaps
-
-
 def _start_ramps(particles: Particles, who: Indices, ends: Floats, slopes: Floats) -> None:
-    free = particles.ramp_ends.take(who, axis=0).argmax(axis=1)
-    if (full := particles.ramp_ends[who, free] < math.inf).any():
-        free[full] = particles.ramp_ends.shape[1]
-        particles.ramp_ends = np.column_stack([particles.ramp_ends, np.full(particles.gaps.size, math.inf)])
-        particles.ramp_slopes = np.column_stack([particles.ramp_slopes, np.zeros(particles.gaps.size)])
-    particles.ramp_ends[who, free], particles.ramp_slopes[who, free] = ends, slopes
+    free = particles.ramp_ends.take(who, axis=1).argmax(axis=0)
+    if (full := particles.ramp_ends[free, who] < math.inf).any():
+        free[full] = len(particles.ramp_ends)
+        particles.ramp_ends = np.vstack([particles.ramp_ends, np.full(particles.gaps.size, math.inf)])
+        particles.ramp_slopes = np.vstack([particles.ramp_slopes, np.zeros(particles.gaps.size)])
+    particles.ramp_ends[free, who], particles.ramp_slopes[free, who] = ends, slopes

@@ -20,7 +20,7 @@ from infocredit.forecast import HIDDEN_POINTS, Hidden
 from infocredit.forecasts.since_last_report import SinceLastReport
 from infocredit.information import Schedule
 from infocredit.models.moving_barrier import flux
-from infocredit.models.moving_barrier.flux_draws import FluxDraws
+from infocredit.models.moving_barrier.flux_draws import FluxDraws, flux_draws
 from infocredit.models.moving_barrier.forecasts import as_hidden
 from infocredit.models.moving_barrier.gap import Gap
 from infocredit.models.moving_barrier.jumps import Jumps
@@ -36,7 +36,7 @@ _FILTER, _AHEAD = range(2)
 #: `_RARE`. Past that the particles count enough defaults, and a steep curve would not suit the interpolation.
 _SHORT, _SHARES, _RARE = 0.01, 4.0 ** -np.arange(8), 0.02
 _PAIRS = 250_000  # of a particle and a date, evaluated at once
-_MOST_SEGMENTS_KEPT = 30_000
+_MOST_SEGMENTS_KEPT, _MOST_SPANS_KEPT = 30_000, 200
 _BATCH = 4_000  # segments
 _DATES_AT_ONCE = 64  # of the intensity, between two steps of the progress bar
 
@@ -54,8 +54,9 @@ class ParticleSurvival:
     draws: FluxDraws | None = None
     #: The state of the filter's random numbers, so that it can go on from here.
     filter_state: Mapping[str, Any] = field(default_factory=dict)
-    #: What has been worked out: a small walk, under its end, and the flux by date.
+    #: What has been worked out: a small walk, under its end, the islands' survival by span, and the flux by date.
     _kept_walk: dict[float, list[Segments]] = field(default_factory=dict)
+    _survival: dict[float, Floats] = field(default_factory=dict)
     _fluxes: dict[float, tuple[float, float]] = field(default_factory=dict)
 
     def log_survival(self, spans: Floats) -> Floats:
@@ -121,12 +122,19 @@ class ParticleSurvival:
 
     def log_by_island(self, spans: Floats) -> Floats:
         """ln of each island's part of the survival probability, with a row for each span."""
-        spans, repeats = np.unique(spans, return_inverse=True)
-        dates, size = self.particles.date + spans[spans > 0], self.particles.gaps.size // ISLANDS
+        known, wanted = self._survival | {0.0: self.islands.log_weights}, spans.tolist()
+        if new := sorted(set(wanted) - known.keys()):
+            known.update(zip(new, self._log_by_island(self.particles.date + np.array(new)), strict=True))
+            if len(known) <= _MOST_SPANS_KEPT:
+                self._survival.update(known)
+        return np.array([known[span] for span in wanted]).reshape(-1, ISLANDS)
+
+    def _log_by_island(self, dates: Floats) -> Floats:
+        size = self.particles.gaps.size // ISLANDS
         sums = np.full(dates.size * ISLANDS, -1e300)
-        for segments in self._segments(float(dates[-1])) if dates.size else ():
+        for segments in self._segments(float(dates[-1])):
             who, starts, ends, gaps, log_weights, shifts, variances = segments
-            firsts, lasts = np.searchsorted(dates, starts), np.searchsorted(dates, ends)
+            firsts, lasts = dates.searchsorted(starts), dates.searchsorted(ends)
             drifts, islands, block = shifts / variances, who // size, max(_PAIRS // min(who.size, size * ISLANDS), 1)
             for low in range(firsts.min(), lasts.max(), block):
                 # Each pair of a segment and a date of this block that lies in it.
@@ -136,8 +144,7 @@ class ParticleSurvival:
                 date = np.arange(segment.size) + (first - np.cumsum(counts) + counts)[segment]
                 logs = brownian.log_survival(dates[date] - starts[segment], gaps[segment], drifts[segment], 1.0)
                 _add_logs(sums, date * ISLANDS + islands[segment], logs + log_weights[segment])
-        at_once = np.tile(self.islands.log_weights, spans.size - dates.size)
-        return np.append(at_once, sums).reshape(-1, ISLANDS)[repeats]
+        return sums.reshape(-1, ISLANDS)
 
     def particles_after(self, span: float) -> Particles:
         """The particles `span` years on."""
@@ -157,19 +164,12 @@ class ParticleSurvival:
     def _log_flux(self, spans: Floats) -> tuple[Floats, Floats]:
         """ln of the density of default after each span, and its standard error. There is none on the first day."""
         dates = self.particles.date + spans
-        if (
-            self.draws
-            and (new := np.unique([date for date in dates.tolist() if date and date not in self._fluxes])).size
-        ):
-            parts = np.array_split(new, math.ceil(new.size / _DATES_AT_ONCE))
-            for part in with_progress(parts, len(parts), "Dates"):
-                logs, errors = flux.log_flux(self.gap, self.draws, self.reports, part)
-                self._fluxes.update(zip(part.tolist(), zip(logs.tolist(), errors.tolist(), strict=True), strict=True))
+        _work_out_fluxes([(self, spans)])
         logs, errors = np.transpose([self._fluxes.get(date, (-math.inf, 0.0)) for date in dates.tolist()])
         return logs, errors
 
     def _lattice(self) -> Lattice:
-        return Lattice(self.particles.gaps.size, np.random.default_rng([self.sizes.jumps.seed, _AHEAD]))
+        return Lattice(self.particles.gaps.size, self.sizes.jumps.seed, _AHEAD)
 
     def _segments(self, end: float) -> Iterator[Segments]:
         """The particles' segments until `end`. None depends on it, so a walk that was kept serves earlier ends too."""
@@ -184,6 +184,23 @@ class ParticleSurvival:
         if count <= _MOST_SEGMENTS_KEPT:
             self._kept_walk.clear()
             self._kept_walk[end] = rounds
+
+
+def _work_out_fluxes(asked: Iterable[tuple[ParticleSurvival, Floats]]) -> None:
+    """Give each curve the fluxes that it lacks, after its spans. Taken together they share the cost of each call."""
+    new = [
+        (curve, date)
+        for curve, spans in asked
+        for date in dict.fromkeys((curve.particles.date + spans).tolist())
+        if date and curve.draws and date not in curve._fluxes
+    ]
+    parts = [new[first : first + _DATES_AT_ONCE] for first in range(0, len(new), _DATES_AT_ONCE)]
+    for part in with_progress(parts, len(parts), "Dates"):
+        gap, draws = part[0][0].gap, part[0][0].draws
+        assert draws
+        logs, errors = flux.log_flux(gap, draws, [(curve.reports, date) for curve, date in part])
+        for (curve, date), log, error in zip(part, logs.tolist(), errors.tolist(), strict=True):
+            curve._fluxes[date] = log, error
 
 
 def _first_rare(tenors: Floats, log_survival: Floats) -> tuple[Floats, Floats]:
@@ -224,9 +241,9 @@ def _add_logs(total: Floats, cell: np.ndarray, logs: Floats) -> None:
 
 def first_curve(gap: Gap, jumps: Jumps, start: float) -> ParticleSurvival:
     """The survival curve from the date 0, when the gap is `start`."""
-    sizes, particles = JumpSizes(jumps), Particles.at_point(jumps, 0.0, start, np.empty(0), np.empty(0))
+    draws, particles = flux_draws(jumps), Particles.at_point(jumps, 0.0, start, np.empty(0), np.empty(0))
     state = np.random.default_rng([jumps.seed, _FILTER]).bit_generator.state
-    return ParticleSurvival(gap, sizes, particles, Islands.equal(), (flux.Report(particles),), FluxDraws(sizes), state)
+    return ParticleSurvival(gap, draws.sizes, particles, Islands.equal(), (flux.Report(particles),), draws, state)
 
 
 def filtered(scenario: Scenario, first: ParticleSurvival, dates: Floats) -> Iterator[ParticleSurvival]:
@@ -276,6 +293,10 @@ class ParticleForecast(SinceLastReport):
         )
         return np.vstack([curve.log_conditional_survival(self.unseen[rows], tenors[rows]) for rows, curve in pairs])
 
+    def intensity(self) -> Floats:
+        _work_out_fluxes(zip(self._kept, (self.unseen[rows] for rows in self.rows), strict=False))
+        return super().intensity()
+
     def standard_error(self, maturities: Floats) -> Floats:
         return self._kept[0].standard_error(float(self.unseen[0]), np.maximum(maturities[0] - self.times[0], 0.0))[None]
 
@@ -290,8 +311,9 @@ class ParticleForecast(SinceLastReport):
         mean = float(weights @ particles.gaps)
         deviation = max(math.sqrt(weights @ np.square(particles.gaps - mean)), 1e-9 * mean)
         heights = np.linspace(max(mean - 6 * deviation, 0.0), mean + 6 * deviation, HIDDEN_POINTS)
-        masses, edges = np.histogram(particles.gaps, heights, weights=weights)
-        centres, width = (edges[1:] + edges[:-1])[masses > 0] / 2, 0.8 * deviation * weights.size**-0.2
+        bins = heights.searchsorted(particles.gaps, side="right")
+        masses = np.bincount(bins, weights, heights.size + 1)[1:-1]
+        centres, width = (heights[1:] + heights[:-1])[masses > 0] / 2, 0.8 * deviation * weights.size**-0.2
         bells = np.exp(-0.5 * np.minimum(np.square((heights[:, None] - centres) / width), 200.0))
         density = (bells * brownian.bridge_survival(centres, heights[:, None], width**2)) @ masses[masses > 0]
         density /= max(density.sum() * (heights[1] - heights[0]), 1e-300)
