@@ -14,20 +14,23 @@ from .state import State
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 Getter = Callable[[State], Any]
+#: The latest state for which it holds, what it read, and a computed method's result.
+_Result = tuple[State, dict[Getter, Any], Any]
 MOST_RESULTS = 12  # kept for each method, one for each set of arguments
 
 _setting = cache(itemgetter)
 _SELECTION, _MODEL, _BASE_MODEL = attrgetter("selection"), attrgetter("model"), attrgetter("base_model")
 _IDENTITY = attrgetter("identity")
+_FLOAT = np.dtype(float)
 
 
 def same(a: Any, b: Any) -> bool:
     """Equality that also suits arrays, and objects that hold them."""
     if a is b:
         return True
-    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray) and a.dtype == b.dtype == float:
-        return a.shape == b.shape and a.tobytes() == b.tobytes()  # many times faster, and NaN equals itself
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        if type(a) is type(b) and a.dtype is b.dtype is _FLOAT:
+            return a.shape == b.shape and a.tobytes() == b.tobytes()  # many times faster, and NaN equals itself
         return np.shape(a) == np.shape(b) and bool(np.all((a == b) | ((a != a) & (b != b))))
     try:
         return bool(a == b)
@@ -41,7 +44,7 @@ class Store:
     def __init__(self) -> None:
         self.lock = threading.RLock()  # JupyterLab 4.4 runs callbacks on another thread than the cells
         self.state = State({})
-        self._results: dict[Any, dict[tuple[Any, ...], tuple[dict[Getter, Any], Any]]] = {}
+        self._results: dict[Any, dict[tuple[Any, ...], _Result]] = {}
         self._inputs_so_far: list[dict[Getter, Any]] = []  # of each computed method that is running
 
     def setting(self, name: str) -> Any:
@@ -73,8 +76,10 @@ class Store:
 
     def result(self, method: Any, arguments: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
         results = self._results.setdefault(method, {})
-        inputs, result = results.pop(arguments, (None, None))
-        if inputs is None or not all(same(get(self.state), value) for get, value in inputs.items()):
+        checked, inputs, result = results.pop(arguments, (None, {}, None))
+        if checked is not self.state and (
+            checked is None or not all(same(get(self.state), value) for get, value in inputs.items())
+        ):
             inputs = {}
             self._inputs_so_far.append(inputs)
             try:
@@ -83,7 +88,7 @@ class Store:
                 self._inputs_so_far.pop()
         for outer in self._inputs_so_far:  # whoever asked depends on the same inputs
             outer |= inputs
-        results[arguments] = inputs, result
+        results[arguments] = self.state, inputs, result
         if len(results) > MOST_RESULTS:
             del results[next(iter(results))]
         return result

@@ -11,7 +11,7 @@ import ipywidgets as ipw
 from .computed import same
 from .controls import Controls
 from .definition import overrides
-from .drawing.busy import busy_sign
+from .drawing.busy import BusySign
 from .drawing.display import Display
 from .drawing.step_bar import StepBar
 from .factory import WidgetFactory
@@ -42,6 +42,7 @@ class Controller:
         )
         explained = [setting for setting in widget.settings if setting.help and getattr(setting, "label", "")]
         self.display = Display(factory, self.attempt, self._plot_clicked, {s.label: s.help for s in explained})
+        self._busy_sign = BusySign(self.display.footer)
         self.controls = widget.controls = Controls(factory, widget._settings, self._control_moved, self._pressed)
         self.controls.makers |= widget._extra_controls(factory)
         self.layout = Layout(factory, self.display, widget)
@@ -85,7 +86,7 @@ class Controller:
         with self._store.lock:
             nested, self._working = self._working, True
             try:
-                with nullcontext() if nested else busy_sign(self.display.footer):
+                with nullcontext() if nested else self._busy_sign:
                     action()
             except (ValueError, NotImplementedError) as error:
                 reasons = (reason for phrase, reason in self._widget._reasons.items() if phrase in str(error))

@@ -117,8 +117,10 @@ class TimelineWidget(ModelWidget):
     def _keep(self, watcher: Watcher, what: str, inputs: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
         """A result is kept by the values that it comes from, so a control that leaves them equal costs nothing."""
         model, observer = watcher.model or self.model, watcher.observer
-        inputs = (self._uses(model, observer), model, observer, self.scenario(), *inputs)
         before, result = self._kept.pop((watcher.name, what), ((), None))
+        # The package's own values are immutable, so those that held no code of a user's need no second look.
+        ours = before and before[0] is None and before[1] is model and before[2] is observer
+        inputs = (None if ours else self._uses(model, observer), model, observer, self.scenario(), *inputs)
         if not (before and all(map(same, before, inputs))):
             result = compute()
         self._kept[watcher.name, what] = inputs, result

@@ -192,8 +192,9 @@ class Panel:
             if isinstance(layer, Heat):
                 scales["color"] = self._factory.make(bq.ColorScale, colors=list(HEAT_COLORS))
             self._marks[key] = self._factory.make(mark_class(layer), scales=scales, enable_hover=False, **traits)
-            self._marks[key].observe(self._moved_by_hand, ["x", "y"])
         mark = self._marks[key]
+        if getattr(layer, "on_drag", None) or getattr(layer, "on_draw", None):
+            mark.observe(self._moved_by_hand, ["x", "y"])  # traitlets adds it only once
         if isinstance(layer, Heat):
             assign(mark.scales["color"], dict(zip(("min", "max"), layer.limits, strict=True)))
         assign(mark, traits)
