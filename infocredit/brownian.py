@@ -56,23 +56,32 @@ def _default(centre: Floats, half: Floats) -> Floats:
 
 def _tilted_tail(x: Numbers, tilt: Numbers) -> Floats:
     """exp(tilt) Φ(x), where the reflection principle keeps it at most 1."""
-    if np.less(tilt, 100).all():  # nothing overflows, so the slow logarithm can be spared
+    if not (steep := np.greater_equal(tilt, 100)).any():  # nothing overflows, so the slow logarithm can be spared
         return np.exp(tilt) * ndtr(x)
-    return np.exp(np.minimum(log_ndtr(x) + tilt, 0.0))
+    tails = np.asarray(np.exp(np.minimum(tilt, 100)) * ndtr(x))
+    x, tilt = chosen(steep := np.broadcast_to(steep, tails.shape), x, tilt)
+    tails[steep] = np.exp(np.minimum(log_ndtr(x) + tilt, 0.0))
+    return tails
 
 
 def _log_small_survival(centre: Floats, half: Floats, where: Flags) -> Floats:
     """Ψ = Φ(c + w)·(1 − R(c − w)/R(c + w)), with Mills' ratio R = Φ/φ, so that no two large terms cancel."""
-    centre, half = (array[where] for array in np.broadcast_arrays(centre, half))
-    at_centre, below, above = _log_mills(np.array([centre, centre - half, centre + half]))
+    centre, half = chosen(where, centre, half)
+    at_centre, below, above = log_mills(np.array([centre, centre - half, centre + half]))
     slope = np.where(centre < -1e3, -1 / np.minimum(centre, -1e3), centre + np.exp(-at_centre))
     log_ratio = np.where(half < 1e-5 * np.maximum(1.0, -centre), -2 * half * slope, below - above)
     return log_ndtr(centre + half) + safe_log(-np.expm1(log_ratio))
 
 
-def _log_mills(x: Floats) -> Floats:
+def log_mills(x: Floats) -> Floats:
+    """ln R(x), where R = Φ/φ is Mills' ratio."""
     left = np.log(erfcx(-np.minimum(x, 0.0) / math.sqrt(2)) * math.sqrt(math.pi / 2))
     return np.where(x < 0, left, log_ndtr(x) + x**2 / 2 + LOG_ROOT_TWO_PI)
+
+
+def chosen(where: Flags, *arrays: Numbers) -> list[Floats]:
+    """The entries of each array that broadcasting would put `where` it says."""
+    return [(array + zeros)[where] for zeros in [np.zeros(where.shape)] for array in arrays]
 
 
 def safe_log(x: Numbers) -> Floats:
@@ -141,7 +150,7 @@ def normal_range(mean: Numbers, deviation: Numbers, reach: Numbers, above: Numbe
 
 def bridge_survival(start: Numbers, end: Numbers, variance: Numbers) -> Floats:
     """The probability 1 − exp(−2ab/σ²h) that a bridge from height a to height b stays above zero."""
-    return -np.expm1(-2 * np.maximum(start, 0.0) * np.maximum(end, 0.0) / np.maximum(variance, _TINY))
+    return -np.expm1(-2 / np.maximum(variance, _TINY) * np.maximum(start, 0.0) * np.maximum(end, 0.0))
 
 
 def bridge_minimum(start: Numbers, end: Numbers, variance: Numbers, uniform: Numbers) -> Floats:

@@ -240,6 +240,8 @@ def conditional_quantile(copula: Copula, known: Floats, uniforms: Floats) -> Flo
 
 def require_copula(copula: object, thresholds: int) -> None:
     """Refuse what is no copula, and for three or more thresholds one that does not nest."""
+    if type(copula) in (Independent, Gumbel, Clayton):
+        return
     if isinstance(copula, type) or not isinstance(copula, Copula):
         raise TypeError(
             "copula must be None, Gumbel(theta), Clayton(theta), or an object with the methods cdf(u, v) and "

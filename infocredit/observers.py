@@ -10,6 +10,7 @@ import inspect
 import math
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -270,6 +271,11 @@ class DInvestor(Observer):
 
     def schedule(self, horizon: float) -> Schedule:
         """The reports that have been read by `horizon`: their `dates`, ascending, and when each was `read`."""
+        if type(self) is DInvestor and isinstance(horizon, float):  # a subclass may answer differently each time
+            return Schedule(*(part.copy() for part in _kept_schedule(self, horizon)))
+        return self._schedule(horizon)
+
+    def _schedule(self, horizon: float) -> Schedule:
         dates = self._calendar(horizon)
         read = sequence("what read_on returns", self.read_on(dates.copy()))
         if read.shape != dates.shape or (read < dates - DATE_TOLERANCE).any():
@@ -401,6 +407,10 @@ def split_at_overtaken_reports(observer: Observer, times: Floats) -> list[tuple[
     """`Schedule.in_order_on`, with an investor for each schedule."""
     parts = reports_read(observer, float(times[-1])).in_order_on(times)
     return [(rows, DInvestor(dates, lag=read - dates)) for rows, (dates, read) in parts]
+
+
+#: One timeline asks for the same schedule many times.
+_kept_schedule = lru_cache(maxsize=32)(DInvestor._schedule)
 
 
 def _until(dates: Floats, horizon: float) -> Floats:

@@ -90,18 +90,23 @@ class Scenario:
         dates = self.times if times is None else np.atleast_1d(self._dates("times", times))
         starts = np.concatenate([[0.0], sequence("resets", resets)])
         period = latest_index(starts, dates)
-        lowest = np.interp(dates, self.times, self.values)
-        for index in np.bincount(period.ravel()).nonzero()[0]:
-            first = np.searchsorted(self.times, starts[index], side="right")
-            record = np.minimum.accumulate(np.append(self.value_at(starts[index]), self.values[first:]))
-            inside = period == index
-            points_passed = np.searchsorted(self.times[first:], dates[inside], side="right")
-            lowest[inside] = np.minimum(lowest[inside], record[points_passed])
+        lowest = np.empty(dates.shape)
+        for index in np.unique(period):
+            lowest[period == index] = self._minimum_since(self._date("t", starts[index]), dates[period == index])
         return lowest
 
+    def _minimum_since(self, start: float, dates: Floats) -> Floats:
+        """The lowest value from `start` to each of the `dates`, none of which is checked."""
+        first = self.times.searchsorted(start, side="right")
+        record = np.minimum.accumulate(np.append(np.interp(start, self.times, self.values), self.values[first:]))
+        points_passed = self.times[first:].searchsorted(dates, side="right")
+        return np.minimum(np.interp(dates, self.times, self.values), record[points_passed])
+
     def _dates(self, name: str, given: Any) -> Floats:
+        return self._inside(name, numbers(name, given))
+
+    def _inside(self, name: str, dates: Floats) -> Floats:
         """Check that dates lie in the scenario; those that rounding put just outside are moved in."""
-        dates = numbers(name, given)
         inside = np.minimum(np.maximum(dates, 0.0), self.horizon)
         outside = np.abs(dates - inside) > DATE_TOLERANCE
         if outside.any():

@@ -4,7 +4,7 @@ Most are the key lemma. With S_u(T) = P(τ > T | F_u), and u the last date on wh
 to T is S_u(T)/S_u(t). They differ in how they find S_u:
 
     known_barrier.py        in closed form, as Ψ from the value that was last seen
-    key_lemma.py            from the `survival_from` of a model of your own
+    markov.py               from the `survival_from` of a model of your own
     since_last_report.py    as Ψ mixed over a filter's law on the date u: `noisy_reports.py` and `signal/`
     sign_only.py            as Ψ mixed over the position in the current excursion
 

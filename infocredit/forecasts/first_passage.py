@@ -15,7 +15,7 @@ def log_default(span: Floats, gap: Floats, drift: float, volatility: float) -> F
     chances = brownian.default_probability(span, gap, drift, volatility)
     logs = brownian.safe_log(chances)
     if (tiny := (chances < 1e-280) & (span > 0)).any():
-        h, a = (np.broadcast_to(array, tiny.shape)[tiny] for array in (span, gap))
+        h, a = brownian.chosen(tiny, span, gap)
         ends_below, comes_back = log_ndtr((np.array([[-drift], [drift]]) * h - a) / (volatility * np.sqrt(h)))
         logs[tiny] = np.logaddexp(ends_below, comes_back - 2 * drift * a / volatility**2)
     return logs
@@ -27,7 +27,7 @@ def log_default_between(start: Floats, window: Floats, gap: Floats, drift: float
     chances = by_end - brownian.default_probability(start, gap, drift, volatility) if start.any() else by_end
     logs = brownian.safe_log(chances * (window > 0))
     if (cancelled := (chances < 1e-5 * by_end) & (window > 0)).any():
-        h, w, a = (np.broadcast_to(array, cancelled.shape)[cancelled] for array in (start, window, gap))
+        h, w, a = brownian.chosen(cancelled, start, window, gap)
         # A path that reaches the barrier against the drift looks like one that drifts towards it, whose Ψ falls to 0.
         before, after = brownian.log_survival(np.array([h, h + w]), a, -abs(drift), volatility)
         with np.errstate(invalid="ignore"):  # at a gap of 0 both are −inf

@@ -21,7 +21,7 @@ _ALREADY_DEFAULTED = (
 )
 
 
-class KeyLemmaForecast(Forecast):
+class MarkovForecast(Forecast):
     """Who last saw the value at u, and sees the firm alive at t, has survival S_u(T)/S_u(t).
 
     On each of `times`, u is `seen` and the value then is in `values`. A date within rounding of one of the `atoms` is

@@ -27,6 +27,7 @@ GivenDepth = Callable[[Indices, Floats], Floats]
 
 _AT_ZERO = 1e-22  # the age that stands in for 0, when the position is known
 _PAIRS_AT_ONCE = 2048
+_FAR = 100.0  # standard deviations
 #: The density's peak gets a cut of its own if it lies in this middle share of the range.
 _CENTRAL = 0.7
 
@@ -64,6 +65,16 @@ def log_position_density(z: Floats, depth: Floats, age: Floats, nu: float) -> Fl
         size[..., narrow] = np.sin(angle) * (1 - third + cosine * (second + 4 * third * cosine))
         result[..., narrow] = _log_first_mode(b, a) - nu * y
     return result + brownian.safe_log(size)
+
+
+def _log_mass_above(age: Floats, nu: float) -> Floats:
+    """ln ∫ z exp(νz − z²/2a) dz = ln a(1 + c R(c)), where c = ν√a and R = Φ/φ is Mills' ratio."""
+    c = nu * np.sqrt(age)
+    log_product = brownian.safe_log(np.abs(c)) + brownian.log_mills(c)
+    if nu >= 0:
+        return np.log(age) + np.logaddexp(0.0, log_product)
+    far = np.minimum(c, -_FAR) ** -2.0  # out there the sum cancels, and its series serves
+    return np.log(age * np.where(c > -_FAR, -np.expm1(log_product), far * (1 - 3 * far * (1 - 5 * far))))
 
 
 def _log_first_mode(depth: Floats, age: Floats) -> Floats:
@@ -181,7 +192,7 @@ class ExcursionForecast(Forecast):
 
         logs = self._log_means(masses, dates, np.zeros(dates.size), of_default=False)[index]
         above = np.flatnonzero(~self._below)
-        logs[above] += self._log_mass(above, np.ones(above.size))
+        logs[above] += _log_mass_above(np.maximum(self._ages[above], _AT_ZERO), self._nu)
         return logs
 
     def _log_survival(self, dates: Indices, spans: Floats) -> Floats:
@@ -239,7 +250,7 @@ class ExcursionForecast(Forecast):
             steep &= high - low > 5 * np.sqrt(spans)
             cuts += [np.where(steep, k * np.sqrt(spans) - self._nu * spans - depths, low) for k in (-4, 0, 4)]
         inner = np.minimum(np.maximum(cuts, low), high)
-        return Panels.between(np.vstack([low, np.sort(inner, axis=0) if len(cuts) > 1 else inner, high]).T)
+        return Panels.between(np.array([low, *(np.sort(inner, axis=0) if len(cuts) > 1 else inner), high]).T)
 
     def _range(
         self, dates: Indices, depths: Floats, reach: float, spans: Floats | None = None, of_default: bool = False

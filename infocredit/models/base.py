@@ -103,7 +103,7 @@ class Model(Immutable, ABC):
         if times is None:
             dates = scenario.times[scenario.times <= maturity + DATE_TOLERANCE]
         else:
-            dates = scenario._dates("times", sequence("times", times))
+            dates = scenario._inside("times", sequence("times", times))
         if dates.max(initial=0.0) > maturity + DATE_TOLERANCE:
             raise ValueError(f"maturity must be on or after the last of times, {dates.max():g}, got {maturity:g}")
         observer = observer._for_one_timeline()
@@ -229,7 +229,10 @@ class Model(Immutable, ABC):
 
     @abstractmethod
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
-        """Forecasts on non-decreasing dates before default: right to 1e-5 if `fine`, and else quick and to 1e-4."""
+        """Forecasts on non-decreasing dates before default: right to 1e-5 if `fine`, and else quick and to 1e-4.
+
+        A simulated forecast ignores `fine`, and has a standard error.
+        """
 
     def _forecast_out_of_order(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
         """For a model whose `_forecast` filters from each report to the next, when one has been overtaken."""

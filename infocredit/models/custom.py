@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from infocredit import compensators
 from infocredit._validation import DATE_TOLERANCE, MAX_YEARS, Floats, number, sequence
 from infocredit.forecast import Forecast
-from infocredit.forecasts.key_lemma import KeyLemmaForecast
+from infocredit.forecasts.markov import MarkovForecast
 from infocredit.information import ExactReports, WholePath
 from infocredit.models.base import Model, require_start
 from infocredit.models.geometric import GeometricModel
@@ -158,7 +158,7 @@ class CustomModel(Model):
 
     def _forecast(self, observer: Observer, scenario: Scenario, times: Floats, *, fine: bool) -> Forecast:
         seen = observer.last_seen(times)
-        return KeyLemmaForecast(self.survival_from, times, seen, scenario.value_at(seen), self._atoms)
+        return MarkovForecast(self.survival_from, times, seen, scenario.value_at(seen), self._atoms)
 
     def _compensator(self, observer: Observer, scenario: Scenario, times: Floats, default_time: float) -> Floats:
         if not observer.sees_present:

@@ -21,8 +21,8 @@ from infocredit.numerics.quadrature import LOG_ZERO, lobatto_rule, log_row_sums
 LogIntegrand = Callable[[Panels, Floats], Floats]
 
 _SHARES, _TO_LEGENDRE = lobatto_rule(10)
-#: From values at the nodes to Legendre coefficients: the first, which is the mean, and the last four.
-_TO_COEFFICIENTS = _TO_LEGENDRE[[0, -4, -3, -2, -1]]
+#: From values at the nodes to Legendre coefficients: the first, which is the mean, and the last six.
+_TO_COEFFICIENTS = _TO_LEGENDRE[[0, *range(-6, 0)]]
 #: What three halvings leave is a thin layer in a few panels, and then a round costs more than its nodes.
 _CONTROL = StepControl(rounds=50, most_cut=200, parts=(2, 2, 2, 16))
 #: A relative error above this, left where the control gave up, is worth a warning.
@@ -77,12 +77,13 @@ def lobatto(log_integrand: LogIntegrand, panels: Panels) -> Estimates:
     return Estimates(scale + np.log(coefficients[0]), scale + np.log(_first_missed(coefficients[1:])))
 
 
-def _first_missed(last_four: Floats) -> Floats:
+def _first_missed(last_six: Floats) -> Floats:
     """The error estimate: the size of the terms that the rule misses, from how fast the last known ones fall.
 
-    They are paired, since symmetry can make every other one vanish. The rule is exact for four more pairs. To be safe
-    the fall is continued for three, and by a factor of 10 a pair at most.
+    They are paired, since symmetry can make every other one vanish. The last pair can be small by chance too, so the
+    slower of two falls counts, after Berntsen and Espelid, "Error Estimation in Automatic Quadrature Routines". The
+    rule is exact for four more pairs. To be safe the fall is continued for three, and by a factor of 10 a pair at most.
     """
-    earlier, last = last_four[::2] + last_four[1::2] + 1e-30
-    fall = np.minimum(np.maximum(last / earlier, 0.1), 1.0)
-    return np.asarray(last * fall * fall * fall)
+    first, middle, last = last_six[::2] + last_six[1::2] + 1e-30
+    fall = np.minimum(np.maximum(np.maximum(last / middle, middle / first), 0.1), 1.0)
+    return np.asarray(np.maximum(last, middle * fall) * fall * fall * fall)

@@ -34,13 +34,14 @@ class Fit(NamedTuple):
     coefficients: Floats
     misfits: Flags
 
-    def curve(self) -> Curve:
-        """The piecewise polynomial, constant beyond the outer edges. For a fit to one function."""
+    def curve(self, *, nan_outside: bool = False) -> Curve:
+        """The piecewise polynomial, constant beyond the outer edges or else NaN there. For a fit to one function."""
         from scipy.interpolate import PPoly  # slow to import, and most models never need it
 
         powers = _TO_POWERS @ self.coefficients[0].T / np.diff(self.edges) ** np.arange(ORDER)[:, None]
-        pieces = PPoly.construct_fast(np.ascontiguousarray(powers[::-1]), self.edges)
-        return lambda x: pieces(np.minimum(np.maximum(x, self.edges[0]), self.edges[-1]))
+        pieces = PPoly.construct_fast(np.ascontiguousarray(powers[::-1]), self.edges, extrapolate=not nan_outside)
+        first, last = self.edges[[0, -1]].tolist()
+        return pieces if nan_outside else lambda x: pieces(np.minimum(np.maximum(x, first), last))
 
 
 def subdivide(edges: Floats, pieces: int) -> Floats:
@@ -65,27 +66,27 @@ def locate(edges: Floats, points: Floats) -> Indices:
 
 def basis(edges: Floats, panels: Indices, points: Floats) -> Floats:
     """Each Chebyshev polynomial of the `panels` at the `points`, along a new first axis."""
-    return chebyshev.chebvander(_within_panels(edges, panels, points), ORDER - 1).T.astype(float, copy=False)
+    return chebyshev.chebvander(_into_panels(edges, panels, points.copy()), ORDER - 1).T.astype(float, copy=False)
 
 
 def power_sums(edges: Floats, panels: Indices, points: Floats, weights: Floats) -> Floats:
     """Row k is Σᵢ wᵢ xᵢᵏ down each column of `points` and `weights`, which lies in one of the `panels`.
 
-    `FROM_POWERS` turns them into Σᵢ wᵢ Tₖ(xᵢ). That halves the work, and loses four digits at most.
+    `FROM_POWERS` turns them into Σᵢ wᵢ Tₖ(xᵢ). That halves the work, and loses four digits at most. Both arrays are
+    overwritten, since fresh memory costs more here than the arithmetic.
     """
-    x, terms = _within_panels(edges, panels, points), weights.copy()
-    sums, ones = np.empty((ORDER, panels.size)), np.ones(len(points))
+    x, sums = _into_panels(edges, panels, points), np.empty((ORDER, panels.size))
     for power in sums:
-        np.dot(ones, terms, out=power)
-        terms *= x
+        np.add.reduce(weights, out=power)
+        weights *= x
     return sums
 
 
-def _within_panels(edges: Floats, panels: Indices, points: Floats) -> Floats:
-    """The points' places in their panels, from −1 to 1."""
-    x = points - ((edges[1:] + edges[:-1]) / 2)[panels]
-    x *= (2 / (edges[1:] - edges[:-1]))[panels]
-    return np.clip(x, -1.0, 1.0, out=x)
+def _into_panels(edges: Floats, panels: Indices, points: Floats) -> Floats:
+    """Turn the `points`, in place, into their places in their panels, from −1 to 1."""
+    points -= ((edges[1:] + edges[:-1]) / 2)[panels]
+    points *= (2 / (edges[1:] - edges[:-1]))[panels]
+    return np.minimum(np.maximum(points, -1.0, out=points), 1.0, out=points)
 
 
 def fit_panels(

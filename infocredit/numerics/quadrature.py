@@ -45,7 +45,7 @@ def unit_gauss(order: int) -> tuple[Floats, Floats]:
 
 
 def lobatto_rule(order: int) -> tuple[Floats, Floats]:
-    """Gauss–Lobatto nodes on [0, 1], and the matrix from values there to Legendre coefficients. The first is the mean."""
+    """Gauss–Lobatto nodes on [0, 1], and the matrix from values there to Legendre coefficients, the mean first."""
     inner = Legendre.basis(order - 1).deriv().roots().real
     nodes = np.concatenate([[-1.0], inner, [1.0]])
     # The ends move in a little, since the integrand may jump there.

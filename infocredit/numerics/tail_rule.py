@@ -16,6 +16,7 @@ from infocredit.numerics.quadrature import lobatto_rule
 
 #: The first term that the rule misses changes the integral by about this share of its coefficient.
 _MISSED_SHARE = 0.1
+_NEIGHBOURS = 6
 
 
 class TailRule:
@@ -24,14 +25,15 @@ class TailRule:
     def __init__(self, order: int) -> None:
         shares, to_legendre = lobatto_rule(order)
         self._shares, self._weights = shares[:, None], to_legendre[0]
-        # The first coefficient, which is the integral, a pair in the middle and the last pair.
-        self._to_coefficients = to_legendre[[0, order // 2 - 2, order // 2 - 1, -2, -1]]
+        coefficients = to_legendre[[0, order // 2 - 2, order // 2 - 1, -2, -1]]
+        #: The first coefficient, which is the integral, a pair in the middle, the last pair, and the area of a layer.
+        self._to_terms = np.vstack([coefficients, _first_less_extrapolated(shares) * shares[1]])
 
-    def nodes(self, widths: Floats, finest: Floats) -> tuple[Floats, Floats]:
+    def nodes(self, widths: Floats, finest: Floats | float) -> tuple[Floats, Floats]:
         """x and dx/ds. δ is the share `finest` of each width."""
-        rates, offsets = np.log1p(1 / finest), finest * widths
-        shifted = offsets * np.exp(rates * self._shares)
-        return shifted - offsets, rates * shifted
+        rates = np.log1p(1 / finest)
+        shares = finest * np.expm1(rates * self._shares)
+        return shares * widths, rates * (shares + finest) * widths
 
     def integrals(self, values: Floats) -> Floats:
         """From the `values` of f dx/ds."""
@@ -41,11 +43,20 @@ class TailRule:
         """The same with their errors, for an f that is not negative.
 
         The rule is exact up to twice the last coefficient's degree. To be safe, the coefficients' fall from the middle
-        to the last is continued only half as far, and by a factor of 100 at most.
+        to the last is continued only half as far, and by a factor of 100 at most. A thin layer by 0 can make the last
+        coefficients vanish, so it has an estimate of its own.
         """
-        coefficients = np.abs(self._to_coefficients @ values)
-        middle, last = coefficients[1::2] + coefficients[2::2] + 1e-300
-        return Estimates(coefficients[0], _MISSED_SHARE * last * np.minimum(np.maximum(last / middle, 0.01), 1.0))
+        terms = np.abs(self._to_terms @ values)
+        middle, last = terms[1:5:2] + terms[2:5:2] + 1e-300
+        missed = _MISSED_SHARE * last * np.minimum(np.maximum(last / middle, 0.01), 1.0)
+        return Estimates(terms[0], np.maximum(missed, terms[5]))
+
+
+def _first_less_extrapolated(shares: Floats) -> Floats:
+    """Weights for the first value, less what a polynomial through the next `_NEIGHBOURS` makes of it."""
+    near, weights = shares[1 : _NEIGHBOURS + 1], np.zeros(shares.size)
+    weights[0], weights[1 : _NEIGHBOURS + 1] = 1.0, -np.linalg.inv(np.vander(near / near[-1]))[-1]
+    return weights
 
 
 tail_rule = cache(TailRule)

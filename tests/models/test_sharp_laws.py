@@ -1,4 +1,4 @@
-"""Barrier laws whose density has a pole. The expected values are means over the law's quantiles."""
+"""Barrier laws whose density has a pole or a narrow peak. The expected values need no density."""
 
 import brute_force
 import numpy as np
@@ -154,3 +154,16 @@ def test_a_drawn_barrier_may_round_to_the_pole(name, end):
     assert one.timeline(ic.CInvestor(), fall, 1).compensator[-1] < 3  # F is still above 0.2 just inside the lower end
     pair = ic.Industry(firms=[one, one], copula=ic.Clayton(2))
     assert 0 < pair.belief(ic.CInvestor(), [ic.Scenario([0, 1], [1, 1]), fall], 1).survival(2) < 1
+
+
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="scipy has mixtures from 1.15 on")
+@pytest.mark.parametrize(("place", "width", "share"), [(0.357, 0.0011, 0.3), (0.61, 0.0003, 0.01), (0.876, 0.001, 0.1)])
+@pytest.mark.parametrize("observer", [ic.CInvestor(), ic.DInvestor(every=1), ic.Delayed(1), ic.SignOnly()], ids=repr)
+def test_a_narrow_peak_on_a_wide_law(observer, place, width, share):
+    parts = [stats.Normal(mu=0.8, sigma=0.2), stats.Normal(mu=place, sigma=width)]
+    model = firm(stats.Mixture(parts, weights=[1 - share, share]))
+    edges = np.linspace(1e-9, 1, 200_001)
+    cdf = (1 - share) * stats.norm.cdf(edges, 0.8, 0.2) + share * stats.norm.cdf(edges, place, width)
+    expected = (np.diff(cdf) @ psi(5, -np.log((edges[1:] + edges[:-1]) / 2)) + cdf[0]) / cdf[-1]
+    assert model.belief(observer).survival(5) == pytest.approx(expected, abs=1e-5)
+    assert model.timeline(observer, ic.Scenario([0], [1]), 5).survival[0] == pytest.approx(expected, abs=1e-4)

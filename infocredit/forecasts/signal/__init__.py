@@ -2,7 +2,9 @@
 
     P(τ > T | labels, τ > t) = E[Ψ(T − u, gap_u) | labels, τ > u] / E[Ψ(t − u, gap_u) | labels, τ > u].
 
-So all that is simulated is the law of the gap on the date u, given the labels and survival. In the order of reading:
+The *state* is Z = ln(X/X₀)/σ, a Brownian motion with unit volatility, so a gap is in units of σ too.
+
+All that is simulated is the law of the gap on the date u, given the labels and survival. In the order of reading:
 
     survivors.py       that law as a Feynman–Kac model, for `numerics.particle_filter`
     estimation.py      runs the filter, and spends more draws or particles where the standard error asks for them

@@ -60,11 +60,11 @@ def _when_seen(periods: list[Observations], seen: Floats) -> Floats:
     alive, earlier_periods = np.empty(seen.size), 1.0
     for observed in periods:
         rows = observed.firm.period(seen) == observed.period
-        states, index = np.unique(
+        sights, index = np.unique(
             np.append(latest_index(observed.seen, seen[rows]), observed.seen.size - 1), return_inverse=True
         )
         passed = []
-        for some in np.split(states, range(_STATES_AT_ONCE, states.size, _STATES_AT_ONCE)):
+        for some in np.split(sights, range(_STATES_AT_ONCE, sights.size, _STATES_AT_ONCE)):
             minima = observed.minima(some, np.zeros(some.size), FINE)
             passed.append(earlier_periods * minima.mean(observed.barrier_cdf(minima.minimum)))
         alive[rows], earlier_periods = np.concatenate(passed)[index[:-1]], passed[-1][-1]

@@ -40,15 +40,20 @@ REACH = 7.0
 UNDERFLOW = 750.0
 #: A cdf that scipy finds by integration may be wrong by this much.
 _CDF_NOISE = 1e-11
-#: The share of the prior's mass that a chance of default may leave below its one panel.
-_PRIOR_TAIL = 1e-6
+#: The share of the prior's mass that a chance of default leaves below its one panel, in units of the tolerance.
+_PRIOR_TAIL = 0.01
+#: What is left outside that panel is a sure error, and no bound. So it counts this many times.
+_LEFT_OUT = 5.0
 #: The least and the usual δ of `tail_rule.py`, as shares of the panel.
 _FINEST, _USUAL_FINEST = 0.02, 0.15
 #: On one panel, values under exp(−`_LOG_RANGE`) of the largest are raised to that. An exp that underflows is slow.
 _LOG_RANGE = 300.0
+#: So a mean under this share of the largest is not to be trusted.
+_LEAST_MEAN = math.exp(-_LOG_RANGE / 2)
+_ROUNDING = 1e-12  # of a log barrier
 _PANELS_AT_ONCE = 4096
-#: The adaptive integrator's first cuts, as shares of a stretch.
-_CUTS = np.array([0.0, 0.2, 1.0, 2.0])
+#: The adaptive integrator's first cuts, as shares of a stretch. Two close sights make a thin layer by its top.
+_CUTS = np.array([0.0, 0.02, 0.2, 1.0, 2.0])
 #: How far a cut may move, as a share of its depth.
 _NEARBY = 1.0
 #: The relative errors allowed in a belief, in a timeline, and on panels that are to serve other integrands too.
@@ -64,14 +69,15 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class BarrierMean:
-    """Means for many rows at once. Row i has m = `ceilings[i]`, and ln K = `log_likelihood` of `states[i]` or 0.
+    """Means for many rows at once. Row i has m = `ceilings[i]`, and ln K = `log_likelihood` of `sights[i]` or 0.
 
-    K changes along `behind`, where the assets may have been without being seen. The one panel has `order` nodes.
+    K changes along `behind`, where the assets may have been without being seen. The one panel has `order` nodes for
+    a timeline, and twice as many for a belief.
     """
 
     law: ThresholdLaw
     ceilings: Floats
-    states: Indices
+    sights: Indices
     log_likelihood: LogFunction | None
     tolerance: float
     behind: Stretch | None = None
@@ -86,11 +92,14 @@ class BarrierMean:
         count, of_default = self.ceilings.size, log_floors is not None
         floors = np.full(count, -np.inf) if log_floors is None else log_floors
         panel, stretches = self._one_panel(ahead, of_default), [ahead, *([self.behind] if self.behind else [])]
+        has_front = ahead.high < panel.high - _ROUNDING  # a strong drift makes g a step, far inside the panel
         logs, step = np.empty(count), max(_PANELS_AT_ONCE // self.law.panels.edges.size, 1)
         for first in with_progress(range(0, count, step), -(-count // step), "Averaging over the barrier"):
             rows = np.arange(first, min(first + step, count))
-            logs[rows], settled = self._on_one_panel(log_g, rows, panel, of_default)
-            if (rows := rows[~settled]).size:
+            if self.law.is_smooth:  # else the error might hide from every estimate
+                logs[rows], settled = self._on_one_panel(log_g, rows, panel, of_default)
+                rows = rows[~settled | has_front[rows]]
+            if rows.size:
                 cuts = np.hstack([self._cuts(high[rows], low[rows]) for high, low in stretches])
                 logs[rows] = self._adaptive(log_g, rows, cuts, floors[rows]).logs
         return logs
@@ -101,19 +110,22 @@ class BarrierMean:
         if self.behind:
             high = np.minimum(high, self.behind.high)
         if of_default:  # g and f both fall away, and their widths combine as those of two normal densities do
-            of_g, of_f = np.maximum(high - ahead.low, 0.0), high - self.law.rough_tail(high, _PRIOR_TAIL)
+            of_g, of_f = (
+                np.maximum(high - ahead.low, 0.0),
+                high - self.law.rough_tail(high, _PRIOR_TAIL * self.tolerance),
+            )
             low = high - of_g * of_f / (np.hypot(of_g, of_f) + 1e-300)
         else:
             low = np.minimum(ahead.low, self.behind.low) if self.behind else ahead.low
         return Stretch(high, np.minimum(np.maximum(low, self.law.bottom), high))
 
-    def _on_one_panel(self, log_g: LogFunction, rows: Indices, panel: Stretch, of_default: bool) -> tuple[Floats, Flags]:
+    def _on_one_panel(
+        self, log_g: LogFunction, rows: Indices, panel: Stretch, of_default: bool
+    ) -> tuple[Floats, Flags]:
         """The logs of the means, and whether their errors are within the tolerance."""
         top, high, low = np.minimum(self.ceilings[rows], self.law.top), panel.high[rows], panel.low[rows]
-        # A K that vanishes some way below the top rises on the scale of that distance.
-        widths, skipped, rule = high - low, top - high, tail_rule(self.order)
-        finest = np.where(skipped > 0, 2 * skipped / np.maximum(widths, 1e-100), _USUAL_FINEST)
-        depths, slopes = rule.nodes(widths, np.maximum(finest, _FINEST))
+        rule = tail_rule(self.order * (2 if self.tolerance < FOR_TIMELINE else 1))
+        depths, slopes = rule.nodes(high - low, _finest(top - high, high - low))
         y = high - np.concatenate([depths, 2 * depths[-1:]])  # the last lies as far again below the panel
         log_kg = (logs := log_g(rows, y)) + self._log_k(rows, y)
         scale = log_kg.max(axis=0, initial=LOG_ZERO)
@@ -123,9 +135,10 @@ class BarrierMean:
 
         inside, errors = rule.estimates(kg[:-1] * f)
         below = kg[-2] * (to_low - beyond) + kg[-1] * beyond
-        # F shows what the nodes have missed of f. What lies outside the panel is known only if K g is constant there.
-        errors += np.abs(rule.integrals(f) - (to_high - to_low)) + kg[0] * (to_top - to_high)
-        errors += of_default * np.abs(below) + _CDF_NOISE * kg[-2] + math.exp(-_LOG_RANGE / 2)
+        # Below the panel a chance of survival is taken to be constant, and a chance of default to be 0.
+        left_out = kg[0] * (to_top - to_high) + np.abs(below if of_default else (kg[-1] - kg[-2]) * to_low)
+        missed_by_nodes = rule.integrals(f) - (to_high - to_low)
+        errors += _LEFT_OUT * left_out + np.abs(missed_by_nodes) + _CDF_NOISE * kg[-2] + _LEAST_MEAN
         means = inside if of_default else inside + below
         impossible = logs.max(axis=0) == -np.inf  # as default is within no time
         logs = np.where(impossible, -np.inf, scale + np.log(np.maximum(means, 1e-300)))
@@ -169,17 +182,24 @@ class BarrierMean:
         return (log_g(rows, y[None]) + self._log_k(rows, y[None]))[0]
 
     def _log_k(self, rows: Indices, y: Floats) -> Floats | float:
-        return self.log_likelihood(self.states[rows], y) if self.log_likelihood else 0.0
+        return self.log_likelihood(self.sights[rows], y) if self.log_likelihood else 0.0
 
     def _log_posterior(self, rows: Indices, panels: Panels, y: Floats) -> Floats:
-        """ln K f. It is the costly part, and is found once for all rows that share a state and a panel."""
-        keys = np.array([panels.right, panels.left, self.states[rows]])
+        """ln K f. It is the costly part, and is found once for all rows that share a sight and a panel."""
+        keys = np.array([panels.right, panels.left, self.sights[rows]])
         order = np.lexsort(keys)
         keys, is_first, index = keys[:, order], np.ones(order.size, dtype=bool), np.empty_like(order)
         is_first[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
         index[order], firsts = is_first.cumsum() - 1, order[is_first]
         y = y[:, firsts]
         return (self.law.log_density(y) + self._log_k(rows[firsts], y)).take(index, axis=1)
+
+
+def _finest(skipped: Floats, widths: Floats) -> Floats | float:
+    """The δ of `tail_rule.py`. A K that vanishes until a `skipped` depth rises on the scale of that depth."""
+    if not skipped.any():
+        return _USUAL_FINEST
+    return np.where(skipped > 0, np.maximum(2 * skipped / np.maximum(widths, 1e-100), _FINEST), _USUAL_FINEST)
 
 
 def posterior_edges(law: ThresholdLaw, ceiling: float, log_likelihood: Curve) -> Floats:

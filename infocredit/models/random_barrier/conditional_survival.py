@@ -1,4 +1,4 @@
-"""S_u(T) from the states of one period, each by the method that suits how many resets lie between u and T."""
+"""S_u(T) from the sights of one period, each by the method that suits how many resets lie between u and T."""
 
 import math
 import warnings
@@ -34,7 +34,7 @@ _TABLE_NODES_AT_ONCE = 2_000_000
 
 
 class ConditionalSurvival:
-    """S_u(T) from the states of `observed`, at one pair of the `tiers` in `resolution.py`."""
+    """S_u(T) from the sights of `observed`, at one pair of the `tiers` in `resolution.py`."""
 
     def __init__(self, observed: Observations, tiers: tuple[int, int], *, fine: bool) -> None:
         self.observed, self._firm, self._tiers, self._fine = observed, observed.firm, tiers, fine
@@ -43,51 +43,51 @@ class ConditionalSurvival:
         self._means: dict[tuple[int, int, tuple[float, ...]], Floats] = {}
 
     def survival(
-        self, states: Indices, dates: Floats, alive: Floats | None, *, rates: bool = False, shared: bool = False
+        self, sights: Indices, dates: Floats, alive: Floats | None, *, rates: bool = False, shared: bool = False
     ) -> Floats:
-        """S_u(T) for pairs of a state and a date, or with `rates` −∂S_u/∂T.
+        """S_u(T) for pairs of a sight and a date, or with `rates` −∂S_u/∂T.
 
         Errors are small beside `alive`, or without it beside the result. With `shared`, all dates are the same.
         """
         observed, periods = self.observed, self._firm.period(dates)
-        spans = dates - np.where(periods > observed.period, self._firm.starts[periods], observed.seen[states])
+        spans = dates - np.where(periods > observed.period, self._firm.starts[periods], observed.seen[sights])
         spans = np.where(spans > DATE_TOLERANCE, spans, 1e-12 if rates else 0.0)
         result = np.full(dates.size, math.nan)
         for period in np.unique(periods).tolist():
             pairs = np.flatnonzero(periods == period)
             if period <= observed.period:
-                result[pairs] = self._within_period(states[pairs], spans[pairs], rates)
+                result[pairs] = self._within_period(sights[pairs], spans[pairs], rates)
                 continue
             next_only = period == observed.period + 1
             if next_only and self._fine:
-                for state in np.unique(states[pairs]).tolist():
-                    for chunk in _chunks(pairs[states[pairs] == state], _ROWS_AT_ONCE):
-                        result[chunk] = self._distance_at_reset(state).survival(spans[chunk], rates)
+                for sight in np.unique(sights[pairs]).tolist():
+                    for chunk in _chunks(pairs[sights[pairs] == sight], _ROWS_AT_ONCE):
+                        result[chunk] = self._distance_at_reset(sight).survival(spans[chunk], rates)
                 continue
-            rough = pairs[dates[pairs] - observed.seen[states[pairs]] > _BRIEF] if next_only else pairs
+            rough = pairs[dates[pairs] - observed.seen[sights[pairs]] > _BRIEF] if next_only else pairs
             for refinement in range(1 if next_only else 1 + _REFINEMENTS):
-                values, falls, errors = self._by_table(states[rough], period, spans[rough], refinement, shared)
+                values, falls, errors = self._by_table(sights[rough], period, spans[rough], refinement, shared)
                 result[rough] = falls if rates else values
                 if alive is None:
-                    least = self._least_alive(states[rough])
+                    least = self._least_alive(sights[rough])
                     errors = np.where(values < least, 0.0, errors / np.maximum(values, least))
                 else:
                     errors /= alive[rough]
                 rough = rough[errors > _ALLOWED[not next_only]]
             if next_only:
                 direct = np.union1d(rough, pairs[np.isnan(result[pairs])])
-                result[direct] = self._past_next_reset(states[direct], spans[direct], rates)
+                result[direct] = self._past_next_reset(sights[direct], spans[direct], rates)
             elif rough.size and errors.max() > 2 * _ALLOWED[1]:
                 _report_miss(float(errors.max()))
         return result
 
-    def expected_payoff(self, states: Indices, payoff: Payoff, maturity: float) -> float:
-        """S_u(T) from one state with a payoff of the final value, relative to the start, inside the expectation."""
+    def expected_payoff(self, sights: Indices, payoff: Payoff, maturity: float) -> float:
+        """S_u(T) from one sight with a payoff of the final value, relative to the start, inside the expectation."""
         observed, firm = self.observed, self._firm
-        span = max(maturity - observed.seen[states[0]], DATE_TOLERANCE)
+        span = max(maturity - observed.seen[sights[0]], DATE_TOLERANCE)
         deviation, usual = firm.volatility * math.sqrt(span), FINE.at_tiers(*self._tiers)
         resolution = usual._replace(reach=usual.reach + deviation, rise=usual.rise + deviation)
-        drifted = observed.values[states[0]] + np.sort([0.0, firm.log_drift * span])
+        drifted = observed.values[sights[0]] + np.sort([0.0, firm.log_drift * span])
         ends = drifted + deviation * np.array([-resolution.reach, resolution.rise])
         low, high = np.clip(ends, -MAX_EXPONENT, MAX_EXPONENT)
         kinks = pricing.payoff_kinks(payoff, low, high)
@@ -101,7 +101,7 @@ class ConditionalSurvival:
 
         final = int(firm.period(np.array(maturity)))
         if final <= observed.period:
-            minima = observed.minima(states, np.array([span]), resolution)
+            minima = observed.minima(sights, np.array([span]), resolution)
             return float(minima.mean(paid(minima) * observed.barrier_cdf(minima.minimum))[0])
         size = max(float(np.abs(payoff(np.exp(np.linspace(3 * low + high, low + 3 * high, 33) / 4))).mean()), 1e-200)
         recursion = tables.Recursion(firm, observed.margin_cdf, resolution._replace(tolerance=1e-6))
@@ -111,52 +111,52 @@ class ConditionalSurvival:
         )
         for period in range(final - 1, observed.period, -1):
             table = tables.step_back(table, period, edges, size)
-        return float(table.means(observed, states)[0, 0])
+        return float(table.means(observed, sights)[0, 0])
 
-    def _least_alive(self, states: Indices) -> Floats:
+    def _least_alive(self, sights: Indices) -> Floats:
         """The least S_u(t) that these tiers serve. A smaller one is found again at higher tiers."""
-        return self.observed.barrier_cdf(self.observed.running_minima[states]) * self.resolution.least_unseen
+        return self.observed.barrier_cdf(self.observed.running_minima[sights]) * self.resolution.least_unseen
 
-    def _within_period(self, states: Indices, spans: Floats, rates: bool) -> Floats:
+    def _within_period(self, sights: Indices, spans: Floats, rates: bool) -> Floats:
         observed = self.observed
         if isinstance(observed, ManagerObservations):
-            return np.zeros(states.size) if rates else observed.survival(states, spans)
+            return np.zeros(sights.size) if rates else observed.survival(sights, spans)
         if not (rates or observed.has_bridges or spans.any()):  # the running minimum is all there is
-            return observed.barrier_cdf(observed.running_minima[states])
+            return observed.barrier_cdf(observed.running_minima[sights])
         resolution = QUICK_RATES.at_tiers(*self._tiers) if rates and not self._fine else self.resolution
-        result = np.empty(states.size)
-        for chunk in _chunks(np.arange(states.size), _ROWS_AT_ONCE):
-            minima = observed.minima(states[chunk], spans[chunk], resolution)
+        result = np.empty(sights.size)
+        for chunk in _chunks(np.arange(sights.size), _ROWS_AT_ONCE):
+            minima = observed.minima(sights[chunk], spans[chunk], resolution)
             chances = observed.barrier_cdf(minima.minimum)
             result[chunk] = minima.fall_of_mean(chances, resolution) if rates else minima.mean(chances)
         return result
 
-    def _distance_at_reset(self, state: int) -> DistanceAtReset:
-        if state not in self._distances:
-            self._distances[state] = DistanceAtReset(self.observed, state, self.resolution)
-        return self._distances[state]
+    def _distance_at_reset(self, sight: int) -> DistanceAtReset:
+        if sight not in self._distances:
+            self._distances[sight] = DistanceAtReset(self.observed, sight, self.resolution)
+        return self._distances[sight]
 
-    def _past_next_reset(self, states: Indices, spans: Floats, rates: bool) -> Floats:
-        result = np.empty(states.size)
-        chunks = list(_chunks(np.arange(states.size), 20_000 // nodes_to_reset(self.observed, self.resolution)))
+    def _past_next_reset(self, sights: Indices, spans: Floats, rates: bool) -> Floats:
+        result = np.empty(sights.size)
+        chunks = list(_chunks(np.arange(sights.size), 20_000 // nodes_to_reset(self.observed, self.resolution)))
         for chunk in with_progress(chunks, len(chunks), "Integrating over a reset"):
-            result[chunk] = past_next_reset(self.observed, states[chunk], spans[chunk], self.resolution, rates)
+            result[chunk] = past_next_reset(self.observed, sights[chunk], spans[chunk], self.resolution, rates)
         return result
 
-    def _by_table(self, states: Indices, period: int, spans: Floats, refinement: int, shared: bool) -> Floats:
+    def _by_table(self, sights: Indices, period: int, spans: Floats, refinement: int, shared: bool) -> Floats:
         """Rows of survival `spans` years into `period`, how fast it falls there, and its likely error.
 
         Where the spans differ, survival is a polynomial in √span. It is smooth from a span of 0 to about the years
         that lead up to the period, and beyond that on each doubling of √span.
         """
-        result = np.zeros((3, states.size))
-        if not states.size:
+        result = np.zeros((3, sights.size))
+        if not sights.size:
             return result
         if shared:
-            result[::2] = self._table_means(states, period, refinement, (float(spans[0]),)).T
+            result[::2] = self._table_means(sights, period, refinement, (float(spans[0]),)).T
             return result
         roots = np.sqrt(spans)
-        smooth = np.sqrt(self._firm.starts[period] - self.observed.seen[states]) / 2**refinement
+        smooth = np.sqrt(self._firm.starts[period] - self.observed.seen[sights]) / 2**refinement
         tops = 2 ** np.ceil(np.log2(np.maximum(roots, smooth / 2)))
         bottoms = np.where(tops <= 2 * smooth, 0.0, tops / 2)
         if self.resolution.needs_upper_tail:
@@ -170,7 +170,7 @@ class ConditionalSurvival:
         for bottom, top in with_progress(panels, len(panels), "Working back through the resets"):
             pairs = np.flatnonzero((bottoms == bottom) & (tops == top))
             columns = tuple(np.square(panel_points(np.array([bottom, top]))).tolist())
-            means = self._table_means(states[pairs], period, refinement, columns)
+            means = self._table_means(sights[pairs], period, refinement, columns)
             series, x = to_coefficients(means[:, :-1], axis=1).T, (2 * roots[pairs] - bottom - top) / (top - bottom)
             slopes = chebyshev.chebval(x, chebyshev.chebder(series), tensor=False) * 2 / (top - bottom)
             result[0, pairs] = chebyshev.chebval(x, series, tensor=False)
@@ -178,17 +178,17 @@ class ConditionalSurvival:
             result[2, pairs] = means[:, -1] + np.abs(series[-2:]).max(axis=0)
         return result
 
-    def _table_means(self, states: Indices, period: int, refinement: int, spans: tuple[float, ...]) -> Floats:
-        """`Table.means`, kept, since survival, the intensity and the default rate ask about the same states."""
+    def _table_means(self, sights: Indices, period: int, refinement: int, spans: tuple[float, ...]) -> Floats:
+        """`Table.means`, kept, since survival, the intensity and the default rate ask about the same sights."""
         observed, key = self.observed, (period, refinement, spans)
         means = self._means.setdefault(key, np.full((observed.seen.size, len(spans) + 1), math.nan))
-        if (new := np.unique(states[np.isnan(means[states, 0])])).size:
+        if (new := np.unique(sights[np.isnan(means[sights, 0])])).size:
             recursion = tables.Recursion(self._firm, observed.margin_cdf, QUICK.at_tiers(*self._tiers), refinement)
             table = tables.survival_table(recursion, observed.period + 1, period, spans)
             chunks = list(_chunks(new, _TABLE_NODES_AT_ONCE // nodes_to_reset(observed, recursion.resolution)))
             for chunk in with_progress(chunks, len(chunks), "Integrating to a reset"):
                 means[chunk] = table.means(observed, chunk)
-        return means[states]
+        return means[sights]
 
 
 def _report_miss(error: float) -> None:

@@ -19,17 +19,18 @@ from infocredit.models.random_barrier.observations import (
 )
 from infocredit.models.random_barrier.resolution import SEEN_TIERS, UNSEEN_TIERS, tiers
 from infocredit.numerics.dates import latest_index
+from infocredit.numerics.runs import distinct_in_order, starts_of_runs
 
 #: On a reset date the intensity is 0 or infinite. The rate this many years later, if above `_NO_RATE`, tells which.
 _JUST_AFTER, _NO_RATE = 1e-6, 1e-5
 
 
 class _Part(NamedTuple):
-    """The dates, by their `rows`, that share their tiers: the `states` last seen on them, and S_u(t)."""
+    """The dates, by their `rows`, that share their tiers: the `sights` last seen on them, and S_u(t)."""
 
     conditional: ConditionalSurvival
     rows: Indices
-    states: Indices
+    sights: Indices
     alive: Floats
 
 
@@ -41,46 +42,45 @@ class HiddenBarrierForecast(Forecast):
 
     def log_survival(self, maturities: Floats) -> Floats:
         ratios = np.empty((self._times.size, count := maturities.shape[1]))
-        for conditional, rows, states, alive in self._parts:
+        for conditional, rows, sights, alive in self._parts:
             dates = np.broadcast_to(maturities, ratios.shape)[rows].ravel()
             if shared := maturities.size == 1:
-                distinct, index = np.unique(states, return_inverse=True)
-                least = np.ones(distinct.size)
-                np.minimum.at(least, index, alive)
-                later = conditional.survival(distinct, dates[: distinct.size], least, shared=shared)[index]
+                each, index = distinct_in_order(sights)
+                least = np.minimum(np.minimum.reduceat(alive, starts_of_runs(index)), 1.0)
+                later = conditional.survival(each, dates[: each.size], least, shared=shared)[index]
             else:
-                later = conditional.survival(states.repeat(count), dates, alive.repeat(count))
+                later = conditional.survival(sights.repeat(count), dates, alive.repeat(count))
             ratios[rows] = later.reshape(-1, count) / alive[:, None]
         return brownian.safe_log(ratios)
 
     def intensity(self) -> Floats:
         """−∂ ln S_u/∂T at T = t. It is infinite where the barrier has density right at the value."""
         result = np.empty(self._times.size)
-        for conditional, rows, states, alive in self._parts:
+        for conditional, rows, sights, alive in self._parts:
             observed, dates = conditional.observed, self._times[rows]
-            just_seen = dates - observed.seen[states] <= DATE_TOLERANCE
+            just_seen = dates - observed.seen[sights] <= DATE_TOLERANCE
             just_reset = ~just_seen & (dates - self._firm.starts[self._firm.period(dates)] <= DATE_TOLERANCE)
-            at_barrier = just_seen & observed.could_be_at_barrier(states)
-            usual = ~at_barrier & ~(just_seen & (observed.values[states] > observed.running_minima[states]))
+            at_barrier = just_seen & observed.could_be_at_barrier(sights)
+            usual = ~at_barrier & ~(just_seen & (observed.values[sights] > observed.running_minima[sights]))
             rates, dates = np.zeros(rows.size), dates + _JUST_AFTER * just_reset
-            rates[usual] = conditional.survival(states[usual], dates[usual], alive[usual], rates=True) / alive[usual]
+            rates[usual] = conditional.survival(sights[usual], dates[usual], alive[usual], rates=True) / alive[usual]
             rates[just_reset] = np.where(rates[just_reset] > _NO_RATE, math.inf, 0.0)
             if at_barrier.any():
-                values = observed.values[states[at_barrier]]
+                values = observed.values[sights[at_barrier]]
                 rates[at_barrier] = posterior.intensity_at_minimum(observed, values, np.log(alive[at_barrier]))
             result[rows] = np.maximum(rates, 0.0)
         return result
 
     def hidden(self) -> Hidden | None:
-        conditional, _, states, alive = self._parts[0]
+        conditional, _, sights, alive = self._parts[0]
         if isinstance(conditional.observed, ManagerObservations):
             return None
         t = float(self._times[0])
-        return posterior.of_threshold(conditional.observed, int(states[0]), t, float(alive[0]), conditional.resolution)
+        return posterior.of_threshold(conditional.observed, int(sights[0]), t, float(alive[0]), conditional.resolution)
 
     def expected_payoff(self, payoff: Payoff, maturity: float) -> float:
-        conditional, _, states, alive = self._parts[0]
-        return conditional.expected_payoff(states, lambda x: payoff(self._firm.value * x), maturity) / float(alive[0])
+        conditional, _, sights, alive = self._parts[0]
+        return conditional.expected_payoff(sights, lambda x: payoff(self._firm.value * x), maturity) / float(alive[0])
 
     @cached_property
     def _parts(self) -> list[_Part]:
@@ -93,25 +93,25 @@ class HiddenBarrierForecast(Forecast):
 
     def _by_tier(self, observed: Observations, rows: Indices) -> list[_Part]:
         """Find S_u(t) on these dates, and raise each date's tiers until they cover what is found."""
-        states, dates = latest_index(observed.seen, self._seen[rows]), self._times[rows]
-        at_most = observed.barrier_cdf(observed.running_minima[states])
+        sights, dates = latest_index(observed.seen, self._seen[rows]), self._times[rows]
+        at_most = observed.barrier_cdf(observed.running_minima[sights])
         if (ruled_out := at_most < SEEN_TIERS[-1]).any():
             raise impossible_survival(float(dates[np.argmax(ruled_out)]))
         seen_tiers, unseen_tiers = tiers(at_most, SEEN_TIERS), np.zeros(rows.size, dtype=np.intp)
         parts = []
         for unseen in range(UNSEEN_TIERS.size):
-            for seen in np.unique(seen_tiers[unseen_tiers == unseen]).tolist():
+            for seen in sorted(set(seen_tiers[unseen_tiers == unseen].tolist())):
                 tried = np.flatnonzero((seen_tiers == seen) & (unseen_tiers == unseen))
                 conditional = ConditionalSurvival(observed, (seen, unseen), fine=self._fine)
                 # A compensator repeats each report's date.
-                distinct, firsts, index = np.unique(dates[tried], return_index=True, return_inverse=True)
-                alive = conditional.survival(states[tried][firsts], distinct, None)[index]
+                each, index = distinct_in_order(dates[tried])
+                alive = conditional.survival(sights[tried][starts_of_runs(index)], each, None)[index]
                 needed = tiers(alive / at_most[tried], UNSEEN_TIERS)
                 # Far below its tier a result is noise, so the search goes up by two tiers at most.
                 highest = max(min(unseen + 2, UNSEEN_TIERS.size - 1), unseen + 1)
-                unseen_tiers[tried] = np.clip(needed, unseen, highest)
+                unseen_tiers[tried] = np.minimum(np.maximum(needed, unseen), highest)
                 if (done := needed <= unseen).any():
-                    parts.append(_Part(conditional, rows[tried[done]], states[tried[done]], alive[done]))
+                    parts.append(_Part(conditional, rows[tried[done]], sights[tried[done]], alive[done]))
         if (ruled_out := unseen_tiers == UNSEEN_TIERS.size).any():
             raise impossible_survival(float(dates[np.argmax(ruled_out)]))
         return parts

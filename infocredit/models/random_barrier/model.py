@@ -2,7 +2,8 @@
 
 The mathematics is in `RandomBarrier`'s docstring. `RandomBarrier._forecast` starts every belief, in these steps:
 
-1. `observations.py`: what the observer knows about the assets' minima so far, which is all that observers differ in.
+1. `observations.py`: what the observer knows about the assets' minima so far. The sign-only market has `sign.py` in its
+   place, and a `Signal` leaves this folder for the particle filter of `forecasts/signal/`.
 2. The key lemma, S_u(T)/S_u(t).
    - Without resets, each term is a mean over the barrier's law: `one_threshold.py`, or `sign.py` for the sign-only
      market, says of what, and `barrier_mean.py` takes it.
@@ -16,8 +17,9 @@ The mathematics is in `RandomBarrier`'s docstring. `RandomBarrier._forecast` sta
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -38,7 +40,7 @@ from infocredit.forecasts.alive_given_news import no_formula, until
 from infocredit.forecasts.path_law import path_law_of
 from infocredit.forecasts.signal import BarrierTable, SignalForecast, alive_given_labels, hidden_barrier_table
 from infocredit.information import ExactReports, Sign, WholePath
-from infocredit.law_checks import require_law
+from infocredit.law_checks import law_state, require_law
 from infocredit.laws import law_as_code, law_key, quantile
 from infocredit.models.geometric import BARRIER_STREAM, GeometricModel, scenario_with_default
 from infocredit.models.random_barrier.alive_given_news import from_hidden_signs, from_path, from_reports
@@ -152,8 +154,7 @@ class RandomBarrier(GeometricModel):
 
     @property
     def _alive_at_start(self) -> float:
-        with np.errstate(all="ignore"):
-            return float(self.laws[0].cdf(self.value))
+        return _chance_below(self.laws[0], law_state(self.laws[0]), self.value)
 
     @property
     def _firm(self) -> Firm:
@@ -289,3 +290,10 @@ class RandomBarrier(GeometricModel):
             logs = np.maximum(observed.log_barrier_cdf(minima), LOG_ZERO)
             growth += np.interp(times, observed.seen, logs[0] - logs)
         return growth
+
+
+@lru_cache(maxsize=32)
+def _chance_below(law: Any, state: Hashable, value: float) -> float:
+    """A slider makes a new model from the same law, and each call to scipy is slow."""
+    with np.errstate(all="ignore"):
+        return float(law.cdf(value))

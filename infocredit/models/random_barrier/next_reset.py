@@ -30,16 +30,16 @@ class ResetNodes(NamedTuple):
 
 
 def minima_to_reset(
-    observed: Observations, states: Indices, resolution: Resolution, breaks: Floats, shifts: Floats
+    observed: Observations, sights: Indices, resolution: Resolution, breaks: Floats, shifts: Floats
 ) -> tuple[Minima, Floats, Floats]:
     """The minima until the next reset that the firm can survive, with their margins and weights.
 
     What is to be integrated over the end value bends at the log values `breaks`, moved up by each row's shift.
     """
     firm = observed.firm
-    spans = firm.starts[observed.period + 1] - observed.seen[states]
+    spans = firm.starts[observed.period + 1] - observed.seen[sights]
     # The end value is at least the minimum, so a steep rise in the one is a kink in the other.
-    minima = observed.minima(states, spans, resolution, steep_points(breaks, firm) + shifts[:, None])
+    minima = observed.minima(sights, spans, resolution, steep_points(breaks, firm) + shifts[:, None])
     margins, weights = observed.prior_cdf(minima.minimum), minima.weights()
     contributions = weights * observed.margin_cdf(margins)
     least = 1e-2 * resolution.tolerance * (resolution.least_unseen if resolution.needs_upper_tail else 1.0)
@@ -48,11 +48,11 @@ def minima_to_reset(
 
 
 def reset_nodes(
-    observed: Observations, states: Indices, resolution: Resolution, breaks: Floats, shifts: Floats | None = None
+    observed: Observations, sights: Indices, resolution: Resolution, breaks: Floats, shifts: Floats | None = None
 ) -> ResetNodes:
     """Gauss nodes for the next reset, cut at the log values `breaks`, moved up by each row's shift."""
-    moved = np.zeros(states.size) if shifts is None else shifts
-    minima, margins, weights = minima_to_reset(observed, states, resolution, breaks, moved)
+    moved = np.zeros(sights.size) if shifts is None else shifts
+    minima, margins, weights = minima_to_reset(observed, sights, resolution, breaks, moved)
     if shifts is None:
         node, values, shares = minima.end_values(resolution, breaks).flat()
     else:
@@ -74,38 +74,38 @@ def chance_to_pass(observed: Observations, margins: Floats, log_barriers: Floats
     return observed.margin_cdf(firm.copula.cdf(margins, firm.thresholds[observed.period + 1].cdf(log_barriers)))
 
 
-def alive_at_distance(observed: Observations, states: Indices, gaps: Floats, resolution: Resolution) -> Floats:
-    """Q at the next reset, for pairs of a state and a gap."""
+def alive_at_distance(observed: Observations, sights: Indices, gaps: Floats, resolution: Resolution) -> Floats:
+    """Q at the next reset, for pairs of a sight and a gap."""
     breaks, chances = observed.breaks(observed.period + 1, resolution), []
     step = max(500_000 // nodes_to_reset(observed, resolution), 1)
     for first in range(0, gaps.size, step):
         part = gaps[first : first + step]
-        row, margin, value, weight = reset_nodes(observed, states[first : first + step], resolution, breaks, part)
+        row, margin, value, weight = reset_nodes(observed, sights[first : first + step], resolution, breaks, part)
         chances.append(row_sums(row, weight * chance_to_pass(observed, margin, value - part[row]), part.size))
     return np.concatenate(chances)
 
 
 def nodes_to_reset(observed: Observations, resolution: Resolution) -> int:
-    """About how many nodes `reset_nodes` gives one state at most."""
+    """About how many nodes `reset_nodes` gives one sight at most."""
     now, then = (observed.breaks(observed.period + step, resolution).size + resolution.pieces for step in (0, 1))
     return resolution.order**2 * (now + then) * then
 
 
 class DistanceAtReset:
-    """Q for one state, tabulated so that it serves any number of maturities."""
+    """Q for one sight, tabulated so that it serves any number of maturities."""
 
-    def __init__(self, observed: Observations, state: int, resolution: Resolution) -> None:
+    def __init__(self, observed: Observations, sight: int, resolution: Resolution) -> None:
         self._firm, self._resolution, firm = observed.firm, resolution, observed.firm
 
         def alive(gaps: Floats) -> Floats:
-            return alive_at_distance(observed, np.full(gaps.size, state), gaps, resolution)
+            return alive_at_distance(observed, np.full(gaps.size, sight), gaps, resolution)
 
-        span = firm.starts[observed.period + 1] - observed.seen[state]
+        span = firm.starts[observed.period + 1] - observed.seen[sight]
         deviation = firm.volatility * np.sqrt(span)
-        highest = observed.values[state] + max(firm.log_drift * span, 0.0) + resolution.rise * deviation
+        highest = observed.values[sight] + max(firm.log_drift * span, 0.0) + resolution.rise * deviation
         widest = max(highest - observed.breaks(observed.period + 1, resolution)[0], deviation)
         edges = np.minimum(np.append(0.0, max(deviation, widest / 300) * 4.0 ** np.arange(0.75, 5)), widest)
-        least_alive = float(observed.barrier_cdf(observed.running_minima[[state]])[0]) * resolution.least_unseen
+        least_alive = float(observed.barrier_cdf(observed.running_minima[[sight]])[0]) * resolution.least_unseen
         floor = max(min(float(alive(np.zeros(1))[0]), 10 * least_alive), 1e-300)
         panels = fit_panels(alive, edges, 1e-6, floor=floor, depth=20, most=12)
         self._alive, self._breaks = panels.curve(), -panels.edges
@@ -119,9 +119,9 @@ class DistanceAtReset:
 
 
 def past_next_reset(
-    observed: Observations, states: Indices, spans: Floats, resolution: Resolution, rates: bool
+    observed: Observations, sights: Indices, spans: Floats, resolution: Resolution, rates: bool
 ) -> Floats:
-    """Survival `spans` years after the next reset, or how fast it falls, for states that each have their own span.
+    """Survival `spans` years after the next reset, or how fast it falls, for sights that each have their own span.
 
     The shorter of the two stretches goes outside, since the longer one smooths what it integrates.
     """
@@ -130,17 +130,17 @@ def past_next_reset(
     def over(minima: Minima, chances: Floats) -> Floats:
         return minima.fall_of_mean(chances, resolution) if rates else minima.mean(chances)
 
-    result = np.empty(states.size)
-    short = spans < firm.starts[period] - observed.seen[states]
+    result = np.empty(sights.size)
+    short = spans < firm.starts[period] - observed.seen[sights]
     if short.any():
         zeros = np.zeros(short.sum())
         minima = minima_below(firm, zeros, zeros, spans[short], resolution)
         result[short] = over(
-            minima, alive_at_distance(observed, states[short][minima.row], -minima.minimum, resolution)
+            minima, alive_at_distance(observed, sights[short][minima.row], -minima.minimum, resolution)
         )
     if not short.all():
         breaks = observed.breaks(period, resolution)
-        row, margin, value, weight = reset_nodes(observed, states[~short], resolution, breaks)
+        row, margin, value, weight = reset_nodes(observed, sights[~short], resolution, breaks)
         continuation, spans, step = np.empty(row.size), spans[~short][row], 4096
         for part in (slice(first, first + step) for first in range(0, row.size, step)):
             ridge = firm.ridge(period, margin[part])

@@ -1,8 +1,11 @@
-"""What each observer knows about the assets' minima so far. Observers differ in nothing else.
+"""What one who sees the assets' exact values knows about their minima so far. Such observers differ in nothing else.
 
-With the uniform margins uₖ = Fₖ(minimum in period k), survival is E[C(u₁, …, uₙ)] for the copula C. It nests, so the
-periods that are over fold into one function H, and survival is proportional to E[H(C(uₖ, …, uₙ))]. H is the cdf of the
-current threshold's margin given the past: `margin_cdf`. In the first period, and under independence, H(u) = u.
+With one threshold, all that is needed is `running_minima` and K, the chance that the assets `stayed_above` a barrier.
+
+With resets, `minima` gives the whole law of a period's minimum. With the uniform margins uₖ = Fₖ(minimum in period k),
+survival is E[C(u₁, …, uₙ)] for the copula C. It nests, so the periods that are over fold into one function H, and
+survival is proportional to E[H(C(uₖ, …, uₙ))]. H is the cdf of the current threshold's margin given the past:
+`margin_cdf`. In the first period, and under independence, H(u) = u.
 """
 
 from collections.abc import Iterator
@@ -20,7 +23,7 @@ from infocredit.models.random_barrier.minima import INSTANT, Minima, minima_belo
 from infocredit.models.random_barrier.resolution import FINE, SEEN_TIERS, Resolution, tiers
 from infocredit.numerics.piecewise import Curve, fit_panels
 from infocredit.numerics.quadrature import divide, gauss_panels
-from infocredit.numerics.runs import distinct_in_order, starts_of_runs
+from infocredit.numerics.runs import distinct, distinct_in_order, starts_of_runs
 from infocredit.scenario import Scenario
 
 #: First edges for a fit of H in logit u, over all the margins that a float can hold.
@@ -38,7 +41,7 @@ def uniform_cdf(margins: Floats) -> Floats:
 class Observations:
     """What one who watches the path knows on the dates `seen`, all in one period.
 
-    A *state* is an index into those dates, the log `values` on them, and the period's `running_minima`.
+    A *sight* is an index into those dates, the log `values` on them, and the period's `running_minima`.
     """
 
     firm: Firm
@@ -69,31 +72,31 @@ class Observations:
         """Log barriers between which the chance of passing that period's threshold is smooth."""
         return self.firm.thresholds[period].breaks(self.margin_cdf, resolution)
 
-    def minima(self, states: Indices, spans: Floats, resolution: Resolution, cuts: Floats | None = None) -> Minima:
-        """The law of this period's minimum, `spans` years after each state was seen, on panels cut at `cuts`."""
+    def minima(self, sights: Indices, spans: Floats, resolution: Resolution, cuts: Floats | None = None) -> Minima:
+        """The law of this period's minimum, `spans` years after each sight, on panels cut at `cuts`."""
         breaks = self.breaks(self.period, resolution)
         return minima_below(
-            self.firm, self.values[states], self.running_minima[states], spans, resolution, breaks, cuts
+            self.firm, self.values[sights], self.running_minima[sights], spans, resolution, breaks, cuts
         )
 
-    def stayed_above(self, states: Indices, log_barriers: Floats) -> Floats:
-        """K: for each state, the probability that the assets have stayed above a column of log barriers."""
-        return (log_barriers <= self.running_minima[states]).astype(float)
+    def stayed_above(self, sights: Indices, log_barriers: Floats) -> Floats:
+        """K: for each sight, the probability that the assets have stayed above a column of log barriers."""
+        return (log_barriers <= self.running_minima[sights]).astype(float)
 
-    def log_stayed_above(self, states: Indices, log_barriers: Floats) -> Floats:
+    def log_stayed_above(self, sights: Indices, log_barriers: Floats) -> Floats:
         """ln K."""
-        return brownian.safe_log(self.stayed_above(states, log_barriers))
+        return brownian.safe_log(self.stayed_above(sights, log_barriers))
 
     def bridge_depths(self, reach: float) -> Floats:
-        """For each state, how far below the lowest value seen the assets may have been, within `reach` deviations."""
+        """For each sight, how far below the lowest value seen the assets may have been, within `reach` deviations."""
         return np.zeros(self.seen.size)
 
-    def could_be_at_barrier(self, states: Indices) -> Flags:
+    def could_be_at_barrier(self, sights: Indices) -> Flags:
         """Whether the threshold may lie just below the value, as far as the path shows."""
-        return self.values[states] - self.running_minima[states] <= 1e-13
+        return self.values[sights] - self.running_minima[sights] <= 1e-13
 
     def next_margin_cdf(self) -> Curve:
-        """H for the next period, from the last state, which must be this period's end."""
+        """H for the next period, from the last sight, which must be this period's end."""
         margin = self.prior_cdf(self.running_minima[-1:])
         if isinstance(self.margin_cdf, _AfterMinima):
             margin = self.firm.copula.cdf(np.array(self.margin_cdf.joint_margin), margin)
@@ -109,22 +112,22 @@ class ManagerObservations(Observations):
     def prior_cdf(self, log_barriers: Floats) -> Floats:
         return (log_barriers >= self.running_minima[0]).astype(float)
 
-    def minima(self, states: Indices, spans: Floats, resolution: Resolution, cuts: Floats | None = None) -> Minima:
+    def minima(self, sights: Indices, spans: Floats, resolution: Resolution, cuts: Floats | None = None) -> Minima:
         # Every new minimum is below the threshold, so those nodes serve only to add the weights up to 1.
-        return minima_below(self.firm, self.values[states], self.running_minima[states], spans, FINE)
+        return minima_below(self.firm, self.values[sights], self.running_minima[sights], spans, FINE)
 
-    def could_be_at_barrier(self, states: Indices) -> Flags:
-        return np.zeros(states.size, dtype=bool)
+    def could_be_at_barrier(self, sights: Indices) -> Flags:
+        return np.zeros(sights.size, dtype=bool)
 
-    def survival(self, states: Indices, spans: Floats) -> Floats:
+    def survival(self, sights: Indices, spans: Floats) -> Floats:
         """Within the period the barrier is known, so this is Ψ."""
-        gaps = self.values[states] - self.running_minima[states]
+        gaps = self.values[sights] - self.running_minima[sights]
         return np.where(spans > 0, brownian.survival(spans, gaps, self.firm.log_drift, self.firm.volatility), 1.0)
 
 
 @dataclass(frozen=True)
 class ReportObservations(Observations):
-    """The D-investor's states are the period's reports x₀, x₁, …, and `running_minima` are the lowest of those.
+    """The D-investor's sights are the period's reports x₀, x₁, …, and `running_minima` are the lowest of those.
 
     Between two reports Δ years apart the path is a Brownian bridge, so the chance that it stayed above y is
 
@@ -133,10 +136,10 @@ class ReportObservations(Observations):
 
     has_bridges = True
 
-    def minima(self, states: Indices, spans: Floats, resolution: Resolution, cuts: Floats | None = None) -> Minima:
-        starts, running_minima, spans = self.values[states], self.running_minima[states], np.maximum(spans, INSTANT)
+    def minima(self, sights: Indices, spans: Floats, resolution: Resolution, cuts: Floats | None = None) -> Minima:
+        starts, running_minima, spans = self.values[sights], self.running_minima[sights], np.maximum(spans, INSTANT)
         ahead = new_minimum_cuts(self.firm, starts, running_minima, spans, resolution)
-        bridge_depths = self.bridge_depths(resolution.reach)[states, None]
+        bridge_depths = self.bridge_depths(resolution.reach)[sights, None]
         behind = running_minima[:, None] - bridge_depths * _BRIDGE_CUTS
         cuts = np.hstack([ahead, behind] if cuts is None else [ahead, behind, cuts])
         lowest = np.minimum(np.where(spans > INSTANT, ahead[:, -1], running_minima), behind[:, -1])
@@ -144,9 +147,9 @@ class ReportObservations(Observations):
             lowest, running_minima, resolution.order, breaks=self.breaks(self.period, resolution), row_breaks=cuts
         )
         stayed_above, density = np.ones(minimum.size), np.zeros(minimum.size)
-        distinct, index = distinct_in_order(states[row])
+        each, index = distinct_in_order(sights[row])
         runs = pairwise([*starts_of_runs(index).tolist(), index.size])
-        for near, nodes in zip(self._near_bridges(distinct, resolution.reach), starmap(slice, runs), strict=True):
+        for near, nodes in zip(self._near_bridges(each, resolution.reach), starmap(slice, runs), strict=True):
             bridge = near.nonzero()[0][:, None]
             a, b = self.values[bridge] - minimum[nodes], self.values[bridge + 1] - minimum[nodes]
             variance = self._variances[bridge + 1]
@@ -154,7 +157,7 @@ class ReportObservations(Observations):
             stayed_above[nodes] = stays.prod(axis=0)
             density[nodes] = stayed_above[nodes] * ((2 / variance) * divide((a + b) * (1 - stays), stays)).sum(axis=0)
         new, old = (spans > INSTANT)[row], density > 0
-        unstarted = np.flatnonzero((states == 0) & (spans <= INSTANT))
+        unstarted = np.flatnonzero((sights == 0) & (spans <= INSTANT))
         rows = np.concatenate([row[new], row[old], unstarted])
         return Minima(
             self.firm,
@@ -166,12 +169,14 @@ class ReportObservations(Observations):
             np.arange(rows.size) < np.count_nonzero(new),
         )
 
-    def stayed_above(self, states: Indices, log_barriers: Floats) -> Floats:
-        each, index = distinct_in_order(states)
+    def stayed_above(self, sights: Indices, log_barriers: Floats) -> Floats:
+        each, index = distinct_in_order(sights)
         column, bridge = self._near_bridges(each, FINE.reach)[index].nonzero()
         y = log_barriers.take(column, axis=1)
-        stays = brownian.bridge_survival(self.values[bridge] - y, self.values[bridge + 1] - y, self._variances[bridge + 1])
-        chances = super().stayed_above(states, log_barriers)
+        stays = brownian.bridge_survival(
+            self.values[bridge] - y, self.values[bridge + 1] - y, self._variances[bridge + 1]
+        )
+        chances = super().stayed_above(sights, log_barriers)
         if column.size:
             firsts = starts_of_runs(column)
             chances[:, column[firsts]] *= np.multiply.reduceat(stays, firsts, axis=1)
@@ -180,8 +185,8 @@ class ReportObservations(Observations):
     def bridge_depths(self, reach: float) -> Floats:
         return reach * np.sqrt(np.maximum.accumulate(self._variances)) / 2
 
-    def could_be_at_barrier(self, states: Indices) -> Flags:
-        return states == 0
+    def could_be_at_barrier(self, sights: Indices) -> Flags:
+        return sights == 0
 
     def next_margin_cdf(self) -> Curve:
         reports = tuple(self.seen.tolist()), tuple(self.values.tolist())
@@ -189,15 +194,15 @@ class ReportObservations(Observations):
 
     @cached_property
     def _variances(self) -> Floats:
-        """Of the bridge that leads to each state; none leads to the first."""
+        """Of the bridge that leads to each sight; none leads to the first."""
         return self.firm.volatility**2 * (self.seen - np.concatenate([self.seen[:1], self.seen[:-1]]))
 
-    def _near_bridges(self, states: Indices, reach: float) -> Flags:
-        """A row for each state: which of the bridges so far came within reach of its lowest report."""
-        count = int(states.max(initial=0))
-        heights = self.values[: count + 1] - self.running_minima[states, None]
+    def _near_bridges(self, sights: Indices, reach: float) -> Flags:
+        """A row for each sight: which of the bridges so far came within reach of its lowest report."""
+        count = int(sights.max(initial=0))
+        heights = self.values[: count + 1] - self.running_minima[sights, None]
         near = 4 * heights[:, :-1] * heights[:, 1:] < reach**2 * self._variances[1 : count + 1]
-        return near & (np.arange(count) < states[:, None])
+        return near & (np.arange(count) < sights[:, None])
 
 
 def _ruled_out(margins: Floats) -> Floats:
@@ -256,8 +261,8 @@ def observed_path(firm: Firm, scenario: Scenario, seen: Floats) -> list[Observat
     """For one who has seen the whole path up to each of the dates `seen`: an entry for each period so far."""
     observed: list[Observations] = []
     for period, dates in _by_period(firm, seen):
-        values = firm.log_ratio(scenario.value_at(dates))
-        minima = firm.log_ratio(scenario.running_minimum(firm.starts[1 : period + 1], dates))
+        amounts = scenario.value_at(dates), scenario._minimum_since(firm.starts[period], dates)
+        values, minima = firm.log_ratio(np.array(amounts))
         observed.append(Observations(firm, period, _margin_cdf_after(observed), dates, values, minima))
     return observed
 
@@ -285,7 +290,7 @@ def _by_period(firm: Firm, seen: Floats) -> Iterator[tuple[int, Floats]]:
     periods = firm.period(seen)
     for period in range(last := int(periods.max()) + 1):
         dates = np.maximum(seen[periods == period], firm.starts[period])
-        yield period, np.unique(np.append(dates, firm.starts[period + 1]) if period + 1 < last else dates)
+        yield period, distinct(np.append(dates, firm.starts[period + 1]) if period + 1 < last else dates)[0]
 
 
 def _margin_cdf_after(earlier: list[Observations]) -> Curve:
@@ -306,7 +311,7 @@ def _managers_observations(firm: Firm, period: int, scenario: Scenario, dates: F
 
 
 def first_day(firm: Firm) -> Observations:
-    """The one state of a firm on its first day."""
+    """The one sight of a firm on its first day."""
     return Observations(firm, 0, uniform_cdf, np.zeros(1), np.zeros(1), np.zeros(1))
 
 

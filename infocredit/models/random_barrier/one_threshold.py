@@ -38,6 +38,8 @@ from infocredit.numerics.runs import distinct_in_order, starts_of_runs
 #: From rows, and the gaps x − y for each, to the log of a probability given that the log barrier is y.
 GivenGap = Callable[[Indices, Floats], Floats]
 
+#: A small chance of default reaches further, since K and the prior's density may still be rising.
+_DEFAULT_REACH = 7.4
 #: The firm is alive, whatever rounding says.
 _LEAST_GAP = 1e-16
 #: Above this, F(m) is as good as its integral.
@@ -50,66 +52,66 @@ class OneThresholdForecast(HiddenBarrierForecast):
     def log_survival(self, maturities: Floats) -> Floats:
         ahead = np.maximum(maturities - self._times[:, None], 0.0)
         if isinstance(observed := self._only_period, ManagerObservations):
-            gaps = (observed.values - observed.running_minima)[self._states, None]
-            return brownian.log_survival(ahead, gaps, *self._motion)
-        dates = np.arange(self._times.size).repeat(ahead.shape[1])
-        before, window, alive = self._unseen[dates], ahead.ravel(), self._log_alive[dates]
+            gaps = (observed.values - observed.running_minima)[self._sights, None]
+            return brownian.log_survival(ahead, gaps, *self._drift_and_volatility)
+        which = np.arange(self._times.size).repeat(ahead.shape[1])
+        before, window, alive = self._unseen[which], ahead.ravel(), self._log_alive[which]
 
         def defaults(rows: Indices, gaps: Floats) -> Floats:
-            return log_default_between(before[rows], window[rows], gaps, *self._motion)
+            return log_default_between(before[rows], window[rows], gaps, *self._drift_and_volatility)
 
         def log_alive_later(rows: Indices) -> Floats:
-            return self._log_alive_after(dates[rows], (before + window)[rows]) - alive[rows]
+            return self._log_alive_after(which[rows], (before + window)[rows]) - alive[rows]
 
-        log_default = self._log_means(defaults, dates, before + window, alive - UNDERFLOW) - alive
+        log_default = self._log_means(defaults, which, before + window, alive - UNDERFLOW) - alive
         return log_survival_given(log_default, log_alive_later).reshape(ahead.shape)
 
     def intensity(self) -> Floats:
-        observed, states, rates = self._only_period, self._states, np.zeros(self._times.size)
+        observed, sights, rates = self._only_period, self._sights, np.zeros(self._times.size)
         if isinstance(observed, ManagerObservations):
             return rates
         just_seen, alive = self._unseen == 0, self._log_alive
-        at_barrier = just_seen & observed.could_be_at_barrier(states)
-        dates = np.flatnonzero(~at_barrier & ~(just_seen & (observed.values > observed.running_minima)[states]))
-        spans = np.maximum(self._unseen[dates], 1e-12)
+        at_barrier = just_seen & observed.could_be_at_barrier(sights)
+        which = np.flatnonzero(~at_barrier & ~(just_seen & (observed.values > observed.running_minima)[sights]))
+        spans = np.maximum(self._unseen[which], 1e-12)
 
         def hitting(rows: Indices, gaps: Floats) -> Floats:
-            return brownian.log_hitting_density(spans[rows], gaps, *self._motion)
+            return brownian.log_hitting_density(spans[rows], gaps, *self._drift_and_volatility)
 
-        rates[dates] = np.exp(self._log_means(hitting, dates, spans, alive[dates] - UNDERFLOW) - alive[dates])
+        rates[which] = np.exp(self._log_means(hitting, which, spans, alive[which] - UNDERFLOW) - alive[which])
         if at_barrier.any():
             rates[at_barrier] = posterior.intensity_at_minimum(
-                observed, observed.values[states[at_barrier]], alive[at_barrier]
+                observed, observed.values[sights[at_barrier]], alive[at_barrier]
             )
         return rates
 
     def hidden(self) -> Hidden | None:
         if isinstance(observed := self._only_period, ManagerObservations):
             return None
-        state, span, alive = self._states[0], self._unseen[0], self._log_alive[0]
+        sight, span, alive = self._sights[0], self._unseen[0], self._log_alive[0]
 
         def log_likelihood(log_barriers: Floats) -> Floats:
-            unseen = brownian.log_survival(span, observed.values[state] - log_barriers, *self._motion)
-            return unseen + observed.log_stayed_above(np.full(log_barriers.shape[1], state), log_barriers) - alive
+            unseen = brownian.log_survival(span, observed.values[sight] - log_barriers, *self._drift_and_volatility)
+            return unseen + observed.log_stayed_above(np.full(log_barriers.shape[1], sight), log_barriers) - alive
 
-        return posterior.of_only_threshold(self._firm, observed.running_minima[state], log_likelihood)
+        return posterior.of_only_threshold(self._firm, observed.running_minima[sight], log_likelihood)
 
     @property
     def _only_period(self) -> Observations:
         return self._observed[0]
 
     @property
-    def _motion(self) -> tuple[float, float]:
+    def _drift_and_volatility(self) -> tuple[float, float]:
         return self._firm.log_drift, self._firm.volatility
 
     @cached_property
-    def _states(self) -> Indices:
+    def _sights(self) -> Indices:
         return latest_index(self._only_period.seen, self._seen)
 
     @cached_property
     def _unseen(self) -> Floats:
         """The years from each date's last sight of the assets to the date."""
-        spans = self._times - self._only_period.seen[self._states]
+        spans = self._times - self._only_period.seen[self._sights]
         return np.where(spans > DATE_TOLERANCE, spans, 0.0)
 
     @cached_property
@@ -120,30 +122,36 @@ class OneThresholdForecast(HiddenBarrierForecast):
             raise impossible_survival(float(self._times[np.argmax(np.isneginf(logs))]))
         return logs
 
-    def _log_alive_after(self, dates: Indices, spans: Floats) -> Floats:
-        """ln E[K Ψ] over `spans` from the last sight. Where both factors are 1 it is ln F(m)."""
-        observed, logs, rest = self._only_period, np.empty(dates.size), np.arange(dates.size)
+    def _log_alive_after(self, which: Indices, spans: Floats) -> Floats:
+        """ln E[K Ψ] over `spans` from the last sight, on `which` of the dates. If K and Ψ are 1 it is ln F(m)."""
+        observed, logs, needs_mean = self._only_period, np.empty(which.size), np.ones(which.size, dtype=bool)
         if not (observed.has_bridges or spans.all()):
-            cdf = observed.prior_cdf(observed.running_minima[self._states[dates]])
-            logs, rest = brownian.safe_log(cdf), np.flatnonzero((spans > 0) | (cdf < _WELL_INSIDE))
+            cdf = observed.prior_cdf(observed.running_minima[self._sights[which]])
+            logs, needs_mean = brownian.safe_log(cdf), (spans > 0) | (cdf < _WELL_INSIDE)
+        which, spans = which[needs_mean], spans[needs_mean]
 
         def survives(rows: Indices, gaps: Floats) -> Floats:
-            return brownian.log_survival(spans[rest[rows]], gaps, *self._motion)
+            return brownian.log_survival(spans[rows], gaps, *self._drift_and_volatility)
 
-        if rest.size:
-            logs[rest] = self._log_means(survives, dates[rest], spans[rest], None)
+        if which.size:
+            logs[needs_mean] = self._log_means(survives, which, spans, None)
         return logs
 
-    def _log_means(self, given_gap: GivenGap, dates: Indices, spans: Floats, floors: Floats | None) -> Floats:
-        """ln E[K(y) exp(given_gap); y ≤ m], for what happens within `spans` of the last sight on each of `dates`."""
-        observed, states, law = self._only_period, self._states[dates], self._firm.thresholds[0]
-        values, minima = observed.values[states], observed.running_minima[states]
+    def _log_means(self, given_gap: GivenGap, which: Indices, spans: Floats, floors: Floats | None) -> Floats:
+        """ln E[K(y) exp(given_gap); y ≤ m] on `which` of the dates, for what happens within `spans` of the last sight.
+
+        A chance of default has `floors`: the logs under which it is as good as 0.
+        """
+        observed, sights, law = self._only_period, self._sights[which], self._firm.thresholds[0]
+        values, minima = observed.values[sights], observed.running_minima[sights]
         tolerance = FOR_BELIEF if self._fine else FOR_TIMELINE
         if observed.has_bridges:
-            behind = Stretch(minima, minima - observed.bridge_depths(REACH)[states])
-            mean = BarrierMean(law, minima, states, observed.log_stayed_above, tolerance, behind)
+            behind = Stretch(minima, minima - observed.bridge_depths(REACH)[sights])
+            mean = BarrierMean(law, minima, sights, observed.log_stayed_above, tolerance, behind)
         else:
-            mean = BarrierMean(law, minima, np.zeros_like(states), None, tolerance)
-        near, far = brownian.depth_range(spans, *self._motion, REACH, values - np.minimum(minima, law.top))
+            mean = BarrierMean(law, minima, np.zeros_like(sights), None, tolerance)
+        # The barriers to which the assets can fall within the spans.
+        reach, least_gaps = REACH if floors is None else _DEFAULT_REACH, values - np.minimum(minima, law.top)
+        near, far = brownian.depth_range(spans, *self._drift_and_volatility, reach, least_gaps)
         ahead = Stretch(values - near, values - far)
         return mean.log_of(lambda rows, y: given_gap(rows, np.maximum(values[rows] - y, _LEAST_GAP)), ahead, floors)

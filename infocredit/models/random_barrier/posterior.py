@@ -32,12 +32,12 @@ def of_only_threshold(firm: Firm, running_minimum: float, log_likelihood: Curve)
     return _on_even_grid(firm.thresholds[0], edges, lambda y: log_likelihood(y[None])[0], firm.value)
 
 
-def of_threshold(observed: Observations, state: int, t: float, alive: float, resolution: Resolution) -> Hidden:
+def of_threshold(observed: Observations, sight: int, t: float, alive: float, resolution: Resolution) -> Hidden:
     """The current threshold's density given survival to t, whose probability is `alive`."""
     firm = observed.firm
     period = int(firm.period(np.array(t)))
     threshold = firm.thresholds[period]
-    span = t - max(observed.seen[state], firm.starts[period])
+    span = t - max(observed.seen[sight], firm.starts[period])
     resolution = resolution if resolution.needs_upper_tail else QUICK._replace(least_seen=resolution.least_seen)
 
     def stays_above(values: Floats, log_barriers: Floats) -> Floats:
@@ -50,15 +50,15 @@ def of_threshold(observed: Observations, state: int, t: float, alive: float, res
         return _slope(lambda v: observed.margin_cdf(firm.copula.cdf(earlier, v)), threshold.cdf(log_barriers))
 
     def within_period(log_barriers: Floats) -> Floats:
-        so_far = observed.stayed_above(np.array([state]), log_barriers[:, None])[:, 0] * stays_above(
-            observed.values[state], log_barriers
+        so_far = observed.stayed_above(np.array([sight]), log_barriers[:, None])[:, 0] * stays_above(
+            observed.values[sight], log_barriers
         )
         return _slope(observed.margin_cdf, threshold.cdf(log_barriers)) * so_far
 
     def past_one_reset(log_barriers: Floats) -> Floats:
         cuts = firm.volatility * math.sqrt(max(span, 0.0)) * np.array([0.0, 3.0])
         row, earlier, values, weights = reset_nodes(
-            observed, np.full(log_barriers.size, state), resolution, cuts, log_barriers
+            observed, np.full(log_barriers.size, sight), resolution, cuts, log_barriers
         )
         chances = weights * given_earlier(earlier, log_barriers[row]) * stays_above(values, log_barriers[row])
         return row_sums(row, chances, log_barriers.size)
@@ -77,12 +77,12 @@ def of_threshold(observed: Observations, state: int, t: float, alive: float, res
         )
         for earlier in range(period - 1, observed.period, -1):
             table = tables.step_back(table, earlier)
-        means = table.means(observed, np.array([state]))[0, :-1]
+        means = table.means(observed, np.array([sight]))[0, :-1]
         return np.exp(PchipInterpolator(chosen, np.log(np.maximum(means, 1e-12 * means.max())))(log_barriers))
 
     likelihood = (within_period, past_one_reset, past_more_resets)[min(period - observed.period, 2)]
     breaks = observed.breaks(period, resolution)
-    edges = np.unique(np.minimum(breaks, observed.running_minima[state] if period == observed.period else math.inf))
+    edges = np.unique(np.minimum(breaks, observed.running_minima[sight] if period == observed.period else math.inf))
     return _on_even_grid(
         threshold, edges, lambda log_barriers: brownian.safe_log(likelihood(log_barriers) / alive), firm.value
     )

@@ -82,12 +82,12 @@ class HiddenBarrierSignForecast(ExcursionForecast):
         behind = Stretch(-sigma * shallowest, -sigma * REACH / 2 * np.sqrt(longest))
         below = np.append(0.0, np.cumsum(self._lengths))[finished] + ages
         reach = _deviations(below, years) if of_default else REACH
-        deepest = brownian.depth_range(years, self._nu, 1.0, reach, -top / sigma)[1] * (years > 0)
+        near, far = brownian.depth_range(years, self._nu, 1.0, reach, -top / sigma)
         tolerance = FOR_BELIEF if self._fine else FOR_TIMELINE
         mean = BarrierMean(self._law, np.zeros(dates.size), finished, self._log_stayed_clear, tolerance, behind)
         if of_default and not spans.any():
             mean = replace(mean, order=_INTENSITY_ORDER)
-        ahead = Stretch(np.full(dates.size, top), np.minimum(-sigma * deepest, top))
+        ahead = Stretch(-sigma * near, -sigma * far)
 
         def log_g(rows: Indices, y: Floats) -> Floats:
             return given_depth(np.tile(rows, len(y)), self._depths(y).ravel()).reshape(y.shape)

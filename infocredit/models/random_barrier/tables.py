@@ -1,4 +1,4 @@
-"""Survival past resets from many states, by working backwards through the periods.
+"""Survival past resets from many sights, by working backwards through the periods.
 
 G(p, z) is the chance of reaching the maturity from a reset date on which the log value is z and the earlier minima have
 the joint margin p. One table of G serves all dates before that reset, and gives the table for the reset before:
@@ -6,7 +6,7 @@ the joint margin p. One table of G serves all dates before that reset, and gives
     G_before(p, z) = E[G(C(p, F(minimum)), end value) | the period starts at z].
 
 A table holds G/H(p), which lies between 0 and 1, as polynomials on panels in z and logit p. It has a column for each of
-several maturities. It depends on no date's state, so it cannot peek.
+several maturities. It depends on no date's sight, so it cannot peek.
 """
 
 from collections.abc import Callable
@@ -79,17 +79,18 @@ class Table:
     value_edges: Floats
     coefficients: Floats
 
-    def means(self, observed: Observations, states: Indices) -> Floats:
-        """The mean of each column of G from states in the period before, and as a last column its likely error."""
+    def means(self, observed: Observations, sights: Indices) -> Floats:
+        """The mean of each column of G from sights in the period before, and as a last column its likely error."""
         resolution, grid = self.recursion.resolution, _margin_grid(self.recursion)
         minima, margins, weights = minima_to_reset(
-            observed, states, resolution, self.value_edges, np.zeros(states.size)
+            observed, sights, resolution, self.value_edges, np.zeros(sights.size)
         )
         p_panels, p_terms = grid.basis(margins)
         p_terms *= weights * observed.margin_cdf(margins)
         ends = minima.end_values(resolution.by_sides, self.value_edges)
         z_panels = locate(self.value_edges, ends.nodes[len(ends.nodes) // 2])
         z_terms, node = power_sums(self.value_edges, z_panels, ends.nodes, ends.weights), ends.row
+        del ends  # its memory serves the sums below
         # A cell is a panel in z by a panel in p. On each, G/H is Σ coefficient · (term in z) · (term in p).
         _, count, order, columns = self.coefficients.shape
         cells = z_panels * count + p_panels[node]
@@ -99,7 +100,7 @@ class Table:
             sums = (self._by_cell[cell] @ z_terms.take(inside, axis=1)).reshape(columns, order, -1)
             means[:-1, inside] = np.einsum("ckn,kn->cn", sums, p_terms.take(node[inside], axis=1))
         means[-1] = self._errors[cells] * z_terms[0] * p_terms[0, node]
-        return np.column_stack([row_sums(minima.row[node], column, states.size) for column in means])
+        return np.column_stack([row_sums(minima.row[node], column, sights.size) for column in means])
 
     def continuation(self, minima: Minima, joint: Floats) -> Floats:
         """The mean of G/H over the value at which each node's period ends."""
@@ -146,7 +147,7 @@ def survival_table(recursion: Recursion, period: int, final: int, spans: tuple[f
     def ratios(values: Floats) -> Floats:
         starts = values.repeat(years.size)
         minima = minima_below(firm, starts, starts, np.tile(years, values.size), resolution, barrier_edges)
-        rule = ColumnRule(minima.row, minima.minimum[None], minima.weights()[None])
+        rule = ColumnRule(minima.row, minima.minimum[None].copy(), minima.weights()[None])
         terms, reached = _row_moments(barrier_edges, rule, starts.size)
         return (terms @ chances[reached]).reshape(values.size, years.size, -1).swapaxes(1, 2)
 
@@ -340,7 +341,10 @@ def _fitted(recursion: Recursion, ratios: Curve, edges: Floats, cost: int, size:
 
 
 def _row_moments(edges: Floats, rule: ColumnRule, rows: int) -> tuple[Floats, slice]:
-    """Each row's mean of each polynomial on the panels that the nodes reach, and which of all the terms those are."""
+    """Each row's mean of each polynomial on the panels that the nodes reach, and which of all the terms those are.
+
+    It uses the `rule` up.
+    """
     panels = locate(edges, rule.nodes[len(rule.nodes) // 2])
     first, end = (int(panels.min()), int(panels.max()) + 1) if panels.size else (0, 1)
     sums, width = FROM_POWERS @ power_sums(edges, panels, rule.nodes, rule.weights), (end - first) * ORDER

@@ -35,6 +35,8 @@ _LOG_TOLERANCE, _LARGE_LOG = 1e-7, 1e3
 _NEAR_END = 2.0 ** -np.arange(41)
 #: First edges for panels, which grow away from the starting value.
 _SCALES = np.concatenate([-(3.0 ** np.arange(5, 0, -1)), [0.0], 3.0 ** np.arange(1, 6)])
+#: A panel is narrow if this many fit between the law's quartiles, and between it and the law's ends.
+_SHARP, _QUARTILES = 5, np.array([0.25, 0.75])
 #: The kinks that a firm with resets follows, in a timeline and in a belief. Its work grows as their square.
 _MOST_KINKS = 32, 64
 
@@ -139,6 +141,13 @@ class ThresholdLaw:
             )
         return panels
 
+    @cached_property
+    def is_smooth(self) -> bool:
+        """Whether f has no kink and no narrow peak away from the law's ends. Either draws narrow `panels` to it."""
+        left, right = self.panels.edges[:-1], self.panels.edges[1:]
+        from_ends, (low, high) = np.minimum(left - self.bottom, self.top - right), self.rough_quantile(_QUARTILES)
+        return not self._kinks.size and not (right - left < np.minimum(from_ends, high - low) / _SHARP).any()
+
     def breaks(self, margin_cdf: Curve, resolution: Resolution) -> Floats:
         """Points that cut margin_cdf(F(y)) into smooth pieces, as far down as the resolution cares."""
         return _breaks(self, margin_cdf, resolution.tolerance, resolution.floor)
@@ -176,15 +185,17 @@ class ThresholdLaw:
     def _fitted_log_density(self) -> Curve:
         """NaN outside the bulk, and wherever no polynomial fits."""
         end = self.top if self.top - self.highest < 0.1 * (self.highest - self.lowest) else self.highest
-        edges = np.concatenate([subdivide(self._seeds, 4), self._kinks, self.bottom + _NEAR_END, self.top - _NEAR_END])
+        # The `panels` were held against F, so they have closed in on any narrow peak that a fit's points would miss.
+        edges = np.concatenate(
+            [subdivide(self._seeds, 4), self.panels.edges, self.bottom + _NEAR_END, self.top - _NEAR_END]
+        )
         edges = np.clip([*edges, end], self.lowest, end)
         with quietly():
             fit = fit_panels(self._exact_log_density, edges, _LOG_TOLERANCE / _LARGE_LOG, floor=_LARGE_LOG, depth=2)
             # Right by an end a misfit is the rounding of scipy's own values, which are then no better.
             by_end = np.minimum(fit.edges[1:] - self.bottom, self.top - fit.edges[:-1]) < 10 * NARROWEST
             fit.coefficients[:, (fit.misfits & ~by_end) | ~np.isfinite(fit.coefficients[0]).all(axis=1)] = np.nan
-            curve = fit.curve()
-        return lambda y: np.where((y >= self.lowest) & (y <= end), curve(y), np.nan)
+            return fit.curve(nan_outside=True)
 
     @cached_property
     def _quantiles(self) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""All that the author of a widget writes, and all that her methods may ask. She need read nothing else of the base."""
+"""What the author of a widget writes, and what her methods may ask. `settings.py` and `plots.py` have the parts."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, ClassVar
@@ -18,8 +18,25 @@ from .transitions import Constraint, ModelBinding
 class WidgetDefinition(ipw.VBox):
     """Settings go in, and plots and a sentence come out. Subclass ``Dashboard``, which makes this run.
 
-    A subclass declares ``title``, ``settings`` and ``presets``, and writes ``panel_makers``, ``describe`` and
-    ``setup_code``. These read a setting as ``self["name"]``, and raise ``ValueError`` at an impossible combination.
+    A subclass declares its ``settings`` and writes ``panel_makers``. All else is optional. Its methods read a setting
+    as ``self["name"]``, and raise ``ValueError`` at an impossible combination. From outside, ``set`` changes settings.
+
+    Examples
+    --------
+    >>> from infocredit_widgets.base import Axis, Dashboard, Line, Plot, Slider
+    >>> class Ramp(Dashboard):
+    ...     settings = [Slider("slope", "Slope", 0.0, 5.0, 0.5, 1.0)]
+    ...
+    ...     def panel_makers(self):
+    ...         return {"ramp": lambda: Plot("A ramp", Axis("x"), Axis("y"), [Line("y", [0, 1], [0, self["slope"]])])}
+    ...
+    ...     def describe(self):
+    ...         return f"It rises to {self['slope']:g}."
+    >>> widget = Ramp()
+    >>> widget.set(slope=2)
+    >>> widget.sentence
+    'It rises to 2.'
+    >>> widget.close()
     """
 
     # What a subclass declares
@@ -114,9 +131,12 @@ class WidgetDefinition(ipw.VBox):
 
     # What the base keeps up to date
 
+    #: The ipywidgets control of each setting, by its name.
     controls: Controls
+    #: The panels on show, by name, and what ``describe`` said of them.
     plots: dict[str, Plot]
     sentence = Unicode("")
+    #: Why the last change could not be drawn, or else a remark to the reader. Both are empty as a rule.
     error = Unicode("")
     notice = Unicode("")
 
