@@ -29,17 +29,23 @@ function remember(name, value) {
   }
 }
 
-// Call `act` once on each element of a class, whenever it reaches the page.
+// Call `act` once on each element of a class, whenever it reaches the page. Only what arrives is searched: every move
+// of a slider adds a few nodes, and the article has tens of thousands.
 function onArrival(className, act) {
-  const elements = article.getElementsByClassName(className), seen = new WeakSet();
-  const look = () => {
-    for (const element of elements) {
-      if (!seen.has(element)) act(element);
-      seen.add(element);
+  const seen = new WeakSet();
+  function meet(element) {
+    if (!element.classList.contains(className) || seen.has(element) || !element.isConnected) return;
+    seen.add(element);
+    act(element);
+  }
+  const lookIn = (part) => [part, ...part.getElementsByClassName(className)].forEach(meet);
+  new MutationObserver((changes) => {
+    for (const { type, target, addedNodes } of changes) {
+      if (type === "attributes") meet(target); // a widget may get its classes after it has arrived
+      for (const node of addedNodes) if (node instanceof HTMLElement) lookIn(node);
     }
-  };
-  new MutationObserver(look).observe(article, { childList: true, subtree: true });
-  look();
+  }).observe(article, { childList: true, subtree: true, attributeFilter: ["class"] });
+  lookIn(article);
 }
 
 // The template calls `markFilled` once every output and formula has its place.
