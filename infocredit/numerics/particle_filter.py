@@ -142,10 +142,11 @@ def particle_filter(
 
 def resample(log_weights: Floats, size: int, shifts: Floats) -> Indices:
     """Systematic resampling: the flat indices of `size` draws from each row, in order. Each row has a uniform shift."""
-    largest = np.maximum(log_weights.max(axis=1, keepdims=True), -1e300)
-    totals = np.cumsum(np.exp(np.maximum(log_weights, -1e300) - largest), axis=1)
-    reached = np.ceil(totals / totals[:, -1:] * size - shifts).astype(np.intp)
-    return np.repeat(np.arange(totals.size), np.diff(reached, axis=1, prepend=0).ravel()).reshape(-1, size)
+    logs = np.maximum(log_weights, -1e300)
+    totals = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
+    # The draws up to each particle, counted on from row to row. A draw's index is the number of counts that it passes.
+    reached = np.ceil(totals / totals[:, -1:] * size - shifts).astype(np.intp) + size * np.arange(len(logs))[:, None]
+    return np.bincount(reached.ravel())[:-1].cumsum().reshape(-1, size)
 
 
 def relative_weights(log_weights: Floats) -> Floats:

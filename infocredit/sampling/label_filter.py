@@ -91,7 +91,7 @@ def _shown(label: Any) -> str:
 def lattice(coordinate: int, size: int, random: np.random.Generator) -> Floats:
     """`size` uniform numbers for each island: one of the three coordinates of a randomly shifted lattice."""
     points = np.arange(size) * _STRIDES[coordinate] + random.random((ISLANDS, 1))
-    return np.clip(points - np.floor(points), 1e-16, 1 - 1e-16)
+    return np.minimum(np.maximum(points - np.floor(points), 1e-16), 1 - 1e-16)
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class LabelledPaths(FeynmanKac[Paths, Candidates]):
             rounds.append((drawn, matches, self.log_other_weights(particles, drawn)))
             if len(rounds) < len(proposals):
                 continue
-            states, matches, log_others = map(np.hstack, zip(*rounds, strict=True))
+            states, matches, log_others = (np.concatenate(part, axis=1) for part in zip(*rounds, strict=True))
             log_label_weights = _log_importance_weights(particles.states, states, matches, proposals)
             candidates = Candidates(particles, states, log_label_weights + log_others, log_label_weights)
             effective = effective_sample_size(candidates.log_weights)

@@ -1,7 +1,8 @@
 """The barrier as a `Signal`'s particles need it: in the units of the state, and quick to draw below a minimum."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.special import expit
 
 from infocredit import brownian
 from infocredit._validation import Floats
+from infocredit.law_checks import law_state
 from infocredit.laws import quantile
 from infocredit.numerics.quadrature import log_sum
 from infocredit.sampling.path_laws import Motion
@@ -39,7 +41,7 @@ class BarrierTable:
         """Draws from a hidden barrier's law, given that it lies below `minima`."""
         chances = np.maximum(uniforms * self.cdf(minima), 1e-300)
         places = (np.log(chances / (1 - chances)) - _LOWEST_LOGIT) * (_CELLS / (_HIGHEST_LOGIT - _LOWEST_LOGIT))
-        places = np.clip(places, 0, _CELLS - 1e-6)
+        places = np.minimum(np.maximum(places, 0.0), _CELLS - 1e-6)
         cells = places.astype(np.intp)
         low, high = self._quantiles[cells], self._quantiles[cells + 1]
         return np.minimum(low + (places - cells) * (high - low), minima - 1e-12 * (1 + np.abs(minima)))
@@ -63,10 +65,16 @@ def known_barrier_table(motion: Motion, barrier: float, growth: float) -> Barrie
 
 def hidden_barrier_table(motion: Motion, law: Any) -> BarrierTable:
     """The cdf given a barrier below the starting value: on quantiles for its peaks, and on even steps for its gaps."""
-    value = motion.start
+    barriers, probabilities = _tabulated(law, law_state(law), motion.start)
+    return BarrierTable(motion.state(barriers), probabilities)
+
+
+@lru_cache(maxsize=8)
+def _tabulated(law: Any, state: Hashable, value: float) -> tuple[Floats, Floats]:
+    """A slider makes a new model from the same law, which need not be tabulated again."""
     with np.errstate(all="ignore"):
         quantiles = quantile(law, expit(np.linspace(-14, 14, 513)) * law.cdf(value))
         steps = value * np.concatenate([np.geomspace(1e-12, 1e-3, 32), np.linspace(0, 1, 1025)])
         barriers = np.unique(np.clip(np.append(np.nan_to_num(quantiles), steps), 0.0, value))
         probabilities = np.maximum.accumulate(np.nan_to_num(law.cdf(barriers)))
-    return BarrierTable(motion.state(barriers), probabilities / probabilities[-1])
+    return barriers, probabilities / probabilities[-1]

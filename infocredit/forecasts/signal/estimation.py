@@ -7,8 +7,9 @@ that change.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -38,24 +39,28 @@ _SAMPLE = 2_048
 
 
 class Estimate(NamedTuple):
-    """The gap's `law` on one date, and an equally weighted sample of `states` with their `gaps`, for claims."""
+    """The gap's `law` on one date."""
 
     law: GapLaw
     #: The largest standard error over the checked spans, times √particles.
     error: float
-    states: Floats
-    gaps: Floats
+    #: For claims and the hidden value: makes an equally weighted sample of states, with their gaps.
+    sample: Callable[[], tuple[Floats, Floats]] | None
 
 
 def estimates(observed: ObservedLabels, motion: Motion, barrier: BarrierTable, steps: list[int]) -> Iterator[Estimate]:
-    """An estimate for each of the ascending `steps`, where 0 is the start."""
+    """An estimate for each of the ascending `steps`, where 0 is the start. Only a belief's has its `sample`."""
     runs = {factor: _Run(SurvivingPaths(observed, motion, barrier, factor)) for factor in _FACTORS}
     firm, labels = (motion, barrier.slope, barrier.states.tobytes()), [repr(each.tolist()) for each in observed.labels]
-    kept = observed.signal._kept if observed.signal._kept is not None else {}
+    kept = observed.signal._kept
     for step in with_progress(steps, len(steps), "Labels"):
-        if (key := (firm, *labels[:step])) not in kept:
-            kept[key] = _cheapest_accurate(runs, step) if step else _first_day(runs[1].model)
-        yield kept[key]
+        if kept is not None and (key := (firm, *labels[:step])) in kept:
+            yield kept[key]
+            continue
+        found = _cheapest_accurate(runs, step) if step else _first_day(runs[1].model)
+        if kept is not None:  # a timeline's, whose dates would fill the memory with their particles
+            found = kept[key] = found._replace(sample=None)
+        yield found
 
 
 def _cheapest_accurate(runs: dict[int, "_Run"], step: int) -> Estimate:
@@ -123,7 +128,8 @@ class _Run:
                 candidates = model.move(step, model.with_new_barriers(generation.parents, random), random)
                 draws.append(with_draws_near_barrier(model, candidates, random))
         gaps, log_weights = model.weighted_gaps(generation.moved)
-        return Estimate(law, error, *_sample(generation.moved.states, gaps, log_weights + prior.log_weights[:, None]))
+        log_weights = log_weights + prior.log_weights[:, None]
+        return Estimate(law, error, partial(_sample, generation.moved.states, gaps, log_weights))
 
     def advance_to(self, step: int) -> Generation[Paths, Candidates]:
         """The generation of `step`. Steps are asked for in order."""
@@ -150,9 +156,8 @@ def _first_day(model: SurvivingPaths) -> Estimate:
     if model.barrier.hidden:
         shifts = np.random.default_rng(model.observed.signal.seed).random((ISLANDS, 1))
         gaps = -model.barrier.draw_below(states, (np.arange(model.size) + shifts) / model.size)
-    return Estimate(
-        GapLaw(gaps, np.zeros(gaps.shape), model.gap_drift), 0.0, *_sample(states, gaps, np.zeros(gaps.shape))
-    )
+    equal = np.zeros(gaps.shape)
+    return Estimate(GapLaw(gaps, equal, model.gap_drift), 0.0, partial(_sample, states, gaps, equal))
 
 
 def _sample(states: Floats, gaps: Floats, log_weights: Floats) -> tuple[Floats, Floats]:

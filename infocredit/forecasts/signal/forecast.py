@@ -71,7 +71,9 @@ class SignalForecast(SinceLastReport):
 
     def _survivors(self, date: float) -> tuple[Floats, Floats]:
         """States on `date`, 64 for each one of the sample, and their probabilities of having survived."""
-        (law, _, states, gaps), span = self._estimates[0], max(date - float(self.seen[0]), 0.0)
+        (law, _, sample), span = self._estimates[0], max(date - float(self.seen[0]), 0.0)
+        assert sample, "only a belief asks"
+        states, gaps = sample()
         shifts = (np.arange(states.size)[:, None] * _GOLDEN_RATIO + 0.5) % 1
         moves = math.sqrt(span) * ndtri((np.arange(64) + shifts) / 64)
         weights = brownian.bridge_survival(gaps[:, None], gaps[:, None] + law.drift * span + moves, span)

@@ -1,6 +1,7 @@
 """The law of a survivor's gap on one date, as weights on a grid, and the survival curve S(h) = Σ weight × Ψ(h, gap)."""
 
 import math
+import statistics
 from functools import cached_property
 
 import numpy as np
@@ -44,7 +45,7 @@ class GapLaw:
         else:
             self.gaps, self._weights = _on_grid(gaps, relative_weights(log_weights), self._step)
         # Nodes past this gap have their weight from an island's largest gap, or from very few.
-        largest = np.median(gaps.max(axis=1, where=np.isfinite(log_weights), initial=0.0))
+        largest = statistics.median(np.where(log_weights > -np.inf, gaps, 0.0).max(axis=1, initial=0.0).tolist())
         self._outermost = (math.sqrt(largest) + self._step) ** 2
 
     def log_survival(self, spans: Floats) -> Floats:
@@ -113,7 +114,7 @@ def _on_grid(gaps: Floats, weights: Floats, step: float) -> tuple[Floats, Floats
     gaps, weights = gaps[island, place], weights[island, place] / weights.sum()
     below = np.floor(np.sqrt(gaps) / step)
     upper = weights * np.clip((gaps / step**2 - below**2) / (2 * below + 1), 0.0, 1.0)
-    nodes, shares, island = np.append(below, below + 1), np.append(weights - upper, upper), np.tile(island, 2)
+    nodes, shares, island = np.append(below, below + 1), np.append(weights - upper, upper), np.append(island, island)
     if (count := int(np.ptp(nodes)) + 1) <= _MOST_DENSE:
         sums = np.bincount(island * count + (nodes - nodes.min()).astype(np.intp), shares, ISLANDS * count)
         table, nodes = sums.reshape(ISLANDS, count), nodes.min() + np.arange(count)

@@ -55,6 +55,8 @@ class SurvivingPaths(LabelledPaths):
     def log_other_weights(self, paths: Paths, states: Floats) -> Floats:
         before, after = self.gaps(paths), states - self.next_barriers(paths)
         log_bridge = brownian.safe_log(brownian.bridge_survival(before, after, self.observed.span(paths.step + 1)))
+        if self.horizon is None:
+            return log_bridge
         return log_bridge + self.log_twist(paths.step + 1, states) - self.log_twist(paths.step, paths.states)
 
     def select(self, moved: Candidates, chosen: Indices, random: np.random.Generator) -> Paths:
@@ -92,7 +94,8 @@ class SurvivingPaths(LabelledPaths):
 
     def next_barriers(self, paths: Paths, rounds: int = 1) -> Floats:
         """The particles' barriers on the next date, for so many `rounds` of candidates."""
-        return np.tile(paths.barriers + self.barrier.slope * self.observed.span(paths.step + 1), rounds)
+        barriers = paths.barriers + self.barrier.slope * self.observed.span(paths.step + 1)
+        return np.concatenate([barriers] * rounds, axis=1) if rounds > 1 else barriers
 
     def log_twist(self, step: int, states: Floats) -> Floats:
         """ln ψ on the date of `step`."""
