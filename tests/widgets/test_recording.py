@@ -34,8 +34,8 @@ class Sum(Dashboard):
         return {"upload": lambda: factory.make(ipw.FileUpload)}
 
 
-def contents(**figure):
-    widget = Sum(**figure)
+def contents(kind=Sum, **figure):
+    widget = kind(**figure)
     script = record(widget)
     widget.close()
     return json.loads(gzip.decompress(base64.b64decode(script.split('"')[1])).partition(b"\n")[0])
@@ -55,6 +55,21 @@ def test_too_many_sliders_move_one_at_a_time_and_say_so():
     moved = positions(tape) != 0.5
     assert moved.sum(axis=1).max() == 1 and moved.sum(axis=0).min() > 20
     assert any("one control moves at a time" in value for value in tape["values"])
+
+
+def test_axes_hold_still_from_frame_to_frame_as_under_a_drag():
+    class Steep(Sum):
+        def sum_plot(self):
+            return Plot("Steep", Axis("x"), Axis("y", low=0.0), [Line("Steep", [0, 1], [0, 1 + 9 * self["b"] ** 2])])
+
+    tape = contents(Steep, controls=["b"], b=0.0)
+    tops = {changed["max"] for _, changed in tape["states"] if "max" in changed}
+    assert len(positions(tape)) > 40 and 3 < len(tops) < 12  # each new axis has a quarter more room: 1.25¹¹ > 10
+
+
+def test_a_steps_request_for_a_drag_is_left_out():
+    values = contents(controls=["a"], steps=[Step("Try a higher point (drag it). Then go on (or stop).")])["values"]
+    assert any("Try a higher point. Then go on (or stop)." in value for value in values)
 
 
 def test_presets_stand_in_for_an_upload():

@@ -7,7 +7,7 @@ from .dials import Dial
 
 
 class Bookmark:
-    """Axes hold still under a slider, so a frame depends on the way to it. Each is made from a bookmark."""
+    """Axes hold still under a slider, so a frame depends on the way to it. A bookmark holds the axes too."""
 
     def __init__(self, widget: Any, dials: Sequence[Dial] = ()) -> None:
         self._widget, self._controller = widget, widget._controller

@@ -43,8 +43,13 @@ def _is_movable(layer: Layer) -> bool:
     return bool(getattr(layer, "on_drag", None) or getattr(layer, "on_draw", None))
 
 
+def without_brackets(text: str) -> str:
+    """The text less any request for a hand that stands in brackets, such as "(drag it)"."""
+    return re.sub(r" ?\((drag|draw)\b[^)]*\)", "", text, flags=re.I)
+
+
 def _without_aside(text: str) -> str:
-    return re.sub(r" ?\((drag|draw)\b[^)]*\)|[:,] (drag|draw)\b.*", "", text, flags=re.I)
+    return re.sub(r"[:,] (drag|draw)\b.*", "", without_brackets(text), flags=re.I)
 
 
 def _fixed(layer: Layer) -> Layer:

@@ -16,7 +16,7 @@ from ..base.factory import WidgetFactory
 from ..base.selection import FOLDED, Selection
 from .bookmark import Bookmark
 from .dials import DRAWS, Dial, Draws, Menu, Slider, TypedNumber, dial_for, fewest_frames, share_frames
-from .drags import drag_cases, held_still, is_movable
+from .drags import drag_cases, held_still, is_movable, without_brackets
 from .player import MODULES
 from .tape import Frame, Tape
 
@@ -94,6 +94,9 @@ def _studio(widget: Any, laboratory: str) -> Iterator[_Studio]:
         afterwards.callback(setattr, controller, "retouch", controller.retouch)
         afterwards.callback(setattr, widget, "children", children)
         afterwards.callback(setattr, controller.steps, "states", controller.steps.states)
+        if bar := controller._step_bar:
+            afterwards.callback(setattr, bar.text, "value", bar.text.value)
+            bar.text.value = without_brackets(bar.text.value)
         afterwards.callback(tape.close)
         if widget.in_laboratory and not widget.guided_steps:  # as a small figure, it offers no code or download
             whole = Selection(controls=_all_controls(widget))
@@ -246,16 +249,24 @@ class StepRecorder:
         here, present = Bookmark(self._widget, dials), dial.position
         positions = dial.positions(counts[dial]) if _can_move(dial.control) else []
         self._explore(inner, counts)
-        for position in (position for position in positions if position != present):
-            if isinstance(dial, Slider):
-                here.restore()
-            else:  # its move may fail or do nothing, and then the plots must be those from before it
-                here.redraw()
-            dial.move(position)
-            # A slider skips what cannot be drawn. An option or a button stays, with the message that says why.
-            if not (self._widget.error and isinstance(dial, Slider)):
-                self._explore(inner, counts)
+        if isinstance(dial, Slider):
+            self._slide(dials, [position for position in reversed(positions) if position < present], counts, here)
+            self._slide(dials, [position for position in positions if position > present], counts, here)
+        else:
+            for position in (position for position in positions if position != present):
+                here.redraw()  # its move may fail or do nothing, and then the plots must be those from before it
+                dial.move(position)
+                self._explore(inner, counts)  # an option that cannot be drawn stays, with the message that says why
         here.restore()
+
+    def _slide(self, dials: Sequence[Dial], onward: Sequence[Any], counts: Mapping[Dial, int], last: Bookmark) -> None:
+        """Move the first dial on from each position to the next, as a drag does, so that the axes hold still."""
+        for position in onward:
+            last.restore()
+            dials[0].move(position)
+            if not self._widget.error:  # a slider skips what cannot be drawn
+                last = Bookmark(self._widget, dials)
+                self._explore(dials[1:], counts)
 
     def _explore_singly(self, dials: Sequence[Dial], frames: float) -> None:
         here = Bookmark(self._widget, dials)

@@ -21,20 +21,20 @@ class StepBar:
             for index, text in enumerate(texts)
         )
         kind = ipw.HTMLMath if any("$" in text for text in texts) else ipw.HTML
-        self._text = factory.make(kind, value=paragraphs, _dom_classes=["ic-steps"])
+        self.text = factory.make(kind, value=paragraphs, _dom_classes=["ic-steps"])
         self.buttons: dict[str, ipw.Button] = {}
         if self._count > 1:
             self.buttons["back"] = factory.make(ipw.Button, description="Back")
             self.buttons["next"] = factory.make(ipw.Button, description="Next", button_style="primary")
             self.buttons["back"].on_click(lambda _: move(-1))
             self.buttons["next"].on_click(lambda _: move(+1))
-        self.box = factory.box("ic-guide", [self._text, *self.buttons.values()])
+        self.box = factory.box("ic-guide", [self.text, *self.buttons.values()])
 
     def _counter(self, index: int) -> str:
         return f'<b class="ic-count">{index + 1}/{self._count}</b> ' if self._count > 1 else ""
 
     def show(self, index: int) -> None:
-        self._text._dom_classes = ("ic-steps", f"ic-at-{index}")
+        self.text._dom_classes = ("ic-steps", f"ic-at-{index}")
         if self.buttons:
             self.buttons["back"].disabled = index == 0
             self.buttons["next"].disabled = index == self._count - 1

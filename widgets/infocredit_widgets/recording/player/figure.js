@@ -29,7 +29,6 @@ class Figure {
   show(shot) {
     this.shot = shot;
     this.onmove?.();
-    this.placeDials();
     return (this.#drawing = this.#drawing.then(async () => {
       if (shot !== this.shot) return;
       const { dials, plays } = this.step;

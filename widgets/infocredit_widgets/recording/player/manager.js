@@ -21,7 +21,9 @@ class Manager {
       const changes = this.#catchUp(id), model = await this.#models.get(id);
       return [model, await model.constructor._deserialize_state(changes, this)];
     }));
-    for (const [model, changes] of updates) this.set(model, changes);
+    // A slider measures its read-out, which lays the page out. So it comes last, and that layout serves all.
+    const isSlider = ([model]) => Number(/Slider/.test(model.get("_model_name")));
+    for (const [model, changes] of updates.sort((one, other) => isSlider(one) - isSlider(other))) this.set(model, changes);
   }
 
   // A change that is ours, and not the reader's.
