@@ -120,7 +120,7 @@ class Controller:
                 self._store.state = replace(state, model=models.model_for(state, before))
             with self.display.kept_on_error():
                 self.display.draw(map(finished, self._plots(selection)), widget.hides_future(), refit)
-                sentence = self._sentence(selection)  # written while the browser is busy with the curves
+                sentence = self._sentence(selection)
         except Exception:
             self._store.state = before
             raise
@@ -198,7 +198,8 @@ class Controller:
             value = self.transitions.settings[name].from_control(control, before)
             if not same(value, before):
                 self.controls.being_moved = {name: value}
-                self.attempt(lambda: self._set_by_reader(name, value))
+                with self.display.in_one_message():
+                    self.attempt(lambda: self._set_by_reader(name, value))
                 self.controls.being_moved = {}
 
     def _set_by_reader(self, name: str, value: Any) -> None:

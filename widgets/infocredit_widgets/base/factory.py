@@ -6,12 +6,18 @@ from typing import Any
 import bqplot as bq
 import ipywidgets as ipw
 
+from .batch import Batch
+
+#: What a redraw changes. Controls are left out, since ipywidgets matches their updates with the reader's own.
+_DRAWN = (bq.Figure, bq.Mark, bq.Axis, bq.Scale, ipw.HTML)
+
 
 class WidgetFactory:
     """One widget's parts. They share one layout and leave their looks to CSS, which halves their number."""
 
     def __init__(self) -> None:
         self._parts: list[ipw.Widget] = []
+        self.batch = Batch()
         self._styles: dict[type, ipw.Widget] = {}
         self.layout = self.make(ipw.Layout)
         self.unit_scale = self.make(bq.LinearScale, min=0.0, max=1.0, allow_padding=False)
@@ -23,7 +29,7 @@ class WidgetFactory:
                 if style not in self._styles:
                     self._styles[style] = self.make(style)
                 traits["style"] = self._styles[style]
-        part = kind(**traits)
+        part = self.batch.make(kind, **traits) if issubclass(kind, _DRAWN) else kind(**traits)
         self._parts.append(part)
         return part
 
@@ -34,6 +40,7 @@ class WidgetFactory:
         return self.make(ipw.Box, children=tuple(children), _dom_classes=[css_class])
 
     def close(self) -> None:
+        self.batch.parts.clear()
         while self._parts:
             part = self._parts.pop()
             part.unobserve_all()

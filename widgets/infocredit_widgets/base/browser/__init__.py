@@ -17,7 +17,9 @@ MOST_STEPS = 40  # for which the stylesheet has a rule
 
 
 class BrowserModel(ipw.Widget):
-    """What the module knows of a widget. Its one message back is ``{"panel": name, "x": x}``, for a click on a plot.
+    """What the module knows of a widget.
+
+    It sends back ``{"panel": name, "x": x}`` for a click on a plot, and ``{"listening": true}`` when it has started.
 
     These are not traits of ``BrowserModule``, since anywidget 0.11 drops every update to a module that took over two
     seconds to load, as it may on a busy page.
@@ -29,6 +31,8 @@ class BrowserModel(ipw.Widget):
     steps_shown = Int(0).tag(sync=True)
     #: Each control's help, by its label. ipywidgets shows no tooltip on a menu or a check box that has a label.
     help = Dict().tag(sync=True)
+    #: The latest changes to the figures and texts, as ``batch.py`` collects them.
+    batch = Dict().tag(sync=True)
 
 
 class BrowserModule(anywidget.AnyWidget):

@@ -1,5 +1,6 @@
 // What ipywidgets and bqplot leave undone in the browser. __init__.py declares the model; none of this needs a kernel.
 import { fitAxisTitles, fitPlots, rewriteTicks } from "./axes.js";
+import { takeBatches } from "./batch.js";
 import { offerExports } from "./exports.js";
 import { offerFullScreen } from "./full_screen.js";
 import { offerHelp } from "./help.js";
@@ -103,6 +104,7 @@ export default {
   async render({ model, el, signal }) {
     addStylesheet(model.get("stylesheet"));
     const state = await model.widget_manager.get_model(model.get("state").replace("IPY_MODEL_", ""));
+    takeBatches(state);
     await arrivalInPage(el);
     if (signal.aborted) return;
     const root = el.parentElement;

@@ -1,7 +1,7 @@
 """The visible side of a widget: its panels with their legend, its sentence and its messages."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from html import escape
 from typing import Any
 
@@ -31,20 +31,21 @@ class Display:
         self._hides_future = False
         self.plots: Mapping[str, Plot] = {}  # as drawn: less any future that is hidden
         self._browser = factory.make(BrowserModel, help=help_by_label)
-        self._browser.on_msg(lambda _, message, buffers: attempt(lambda: self._click(message)))
+        self._browser.on_msg(lambda _, message, buffers: self._heard(message))
         module = factory.make(BrowserModule, state=self._browser, _dom_classes=["ic-module"])
         self._sentence, self._message, self._legend = map(factory.html, ("ic-sentence", "ic-message", "ic-key"))
         self.top, self._grid, self.footer = map(factory.box, ("ic-top", "ic-panels", "ic-footer"))
         self.children = [module, self.top, self._message, self._legend, self._grid, self._sentence, self.footer]
 
     def draw(self, coming: Iterable[tuple[str, Plot]], hides_future: bool, refit: bool) -> None:
-        """Each plot is sent as it comes, so that the browser draws it while the next is computed."""
+        """Each plot is drawn as it comes, so that the browser can paint it while the next is computed."""
         plots = {}
         for name, whole in coming:
             plots[name] = plot = up_to_cursor(whole) if hides_future else whole
             if name not in self.panels:
                 self.panels[name] = Panel(self._factory, name, self._attempt)
             self.panels[name].draw(plot, self.panels[name].limits_for(plot, refit))
+            self._factory.batch.send_if_slow()
         self._arrange(plots, hides_future)
 
     def _arrange(self, plots: Mapping[str, Plot], hides_future: bool) -> None:
@@ -61,6 +62,10 @@ class Display:
         set_class(self._grid, "ic-many", len(plots) > 3 or any(plot.wide for plot in plots.values()))
         set_class(self._grid, "ic-in-pairs", sum(not plot.wide for plot in plots.values()) in (2, 4))
         self._browser.panels = {name: self.panels[name].description(plot, hides_future) for name, plot in plots.items()}
+
+    def in_one_message(self) -> AbstractContextManager[None]:
+        """All that a quick block changes on the page is sent at its end."""
+        return self._factory.batch.sent_through(self._browser)
 
     @contextmanager
     def kept_on_error(self) -> Iterator[None]:
@@ -86,6 +91,12 @@ class Display:
     def clear_highlight(self) -> None:
         if self.plots:
             self._browser.steps_shown += 1
+
+    def _heard(self, message: dict[str, Any]) -> None:
+        if message.get("listening"):
+            self._factory.batch.page_arrived()
+        else:
+            self._attempt(lambda: self._click(message))
 
     def _click(self, message: dict[str, Any]) -> None:
         plot = self.plots.get(message["panel"])
