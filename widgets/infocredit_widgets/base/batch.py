@@ -56,7 +56,7 @@ class Batch:
             self._count += 1  # or the browser could take two batches for equal, and drop the second
             self._carrier.batch = {"count": self._count, "states": states}
 
-    def make(self, kind: type[ipw.Widget], **traits: Any) -> Any:
+    def make(self, kind: Any, **traits: Any) -> Any:
         """A widget of that kind, whose updates are collected."""
         part = _collected(kind)(**traits)
         part._batch = self
@@ -65,7 +65,7 @@ class Batch:
 
 
 @cache
-def _collected(kind: type[ipw.Widget]) -> Any:
+def _collected(kind: Any) -> Any:
     def send_state(part: Any, key: Any = None) -> None:
         if part._batch and part._batch.states is not None and part.comm:
             part._batch.states.setdefault(part.model_id, {}).update(part.get_state(key))
