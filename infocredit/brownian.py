@@ -80,8 +80,9 @@ def log_mills(x: Floats) -> Floats:
 
 
 def chosen(where: Flags, *arrays: Numbers) -> list[Floats]:
-    """The entries of each array that broadcasting would put `where` it says."""
-    return [(array + zeros)[where] for zeros in [np.zeros(where.shape)] for array in arrays]
+    """Each array, broadcast to the shape of `where`, at the places that it marks."""
+    zeros = np.zeros(where.shape)  # adding these is quicker than np.broadcast_arrays
+    return [(array + zeros)[where] for array in arrays]
 
 
 def safe_log(x: Numbers) -> Floats:

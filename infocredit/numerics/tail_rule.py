@@ -16,6 +16,7 @@ from infocredit.numerics.quadrature import lobatto_rule
 
 #: The first term that the rule misses changes the integral by about this share of its coefficient.
 _MISSED_SHARE = 0.1
+#: The nodes from which the value at 0 is foretold. A layer shows as the difference.
 _NEIGHBOURS = 6
 
 

@@ -110,10 +110,8 @@ class BarrierMean:
         if self.behind:
             high = np.minimum(high, self.behind.high)
         if of_default:  # g and f both fall away, and their widths combine as those of two normal densities do
-            of_g, of_f = (
-                np.maximum(high - ahead.low, 0.0),
-                high - self.law.rough_tail(high, _PRIOR_TAIL * self.tolerance),
-            )
+            of_g = np.maximum(high - ahead.low, 0.0)
+            of_f = high - self.law.rough_tail(high, _PRIOR_TAIL * self.tolerance)
             low = high - of_g * of_f / (np.hypot(of_g, of_f) + 1e-300)
         else:
             low = np.minimum(ahead.low, self.behind.low) if self.behind else ahead.low
@@ -134,11 +132,12 @@ class BarrierMean:
         to_top, to_high, to_low, beyond = self.law.bulk_cdf(np.array([top, high, low, y[-1]]))
 
         inside, errors = rule.estimates(kg[:-1] * f)
-        below = kg[-2] * (to_low - beyond) + kg[-1] * beyond
+        at_high, at_low, further = kg[0], kg[-2], kg[-1]
+        below = at_low * (to_low - beyond) + further * beyond
         # Below the panel a chance of survival is taken to be constant, and a chance of default to be 0.
-        left_out = kg[0] * (to_top - to_high) + np.abs(below if of_default else (kg[-1] - kg[-2]) * to_low)
+        left_out = at_high * (to_top - to_high) + np.abs(below if of_default else (further - at_low) * to_low)
         missed_by_nodes = rule.integrals(f) - (to_high - to_low)
-        errors += _LEFT_OUT * left_out + np.abs(missed_by_nodes) + _CDF_NOISE * kg[-2] + _LEAST_MEAN
+        errors += _LEFT_OUT * left_out + np.abs(missed_by_nodes) + _CDF_NOISE * at_low + _LEAST_MEAN
         means = inside if of_default else inside + below
         impossible = logs.max(axis=0) == -np.inf  # as default is within no time
         logs = np.where(impossible, -np.inf, scale + np.log(np.maximum(means, 1e-300)))
