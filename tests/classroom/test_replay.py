@@ -197,6 +197,12 @@ def test_sampled_frames_look_as_they_do_under_voila(view, in_voila):
     place = view.root.locator(".ic-replay")
     earlier = None
     for date in ("1.5", "0.6", "2.4"):  # a live axis that has grown stays so, and only the last date makes one grow
+        if date == "2.4":  # how it grows depends on the way there, and the frames are those of a drag from 1.5
+            type_into(view, place, "Date", "1.5")
+            while float(passed := readout(place, "Date").inner_text()) < 2.4:
+                type_into(live, live.root, "Date", passed)
+                place.locator(".noUi-handle").press("ArrowRight")
+                expect(readout(place, "Date")).not_to_have_text(passed)
         for each, root in ((view, place), (live, live.root)):
             type_into(each, root, "Date", date)
         replayed, served = pictures()
