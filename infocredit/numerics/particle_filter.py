@@ -15,7 +15,7 @@ points that are more even than random ones (Gerber and Chopin, "Sequential Quasi
 
 One step departs from those sources. Where the islands' weights have grown very unequal, they are *tempered*: raised to
 a power below 1. That keeps several islands in play in a long run, at the price of a bias which no error here includes.
-It vanishes as the islands grow, since their weights then become equal.
+Over a fixed number of steps it vanishes as the islands grow, since their weights then become equal.
 """
 
 import math

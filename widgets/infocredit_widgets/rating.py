@@ -28,8 +28,7 @@ class Rating:
     levels: tuple[float, ...]
 
     def __call__(self, values: Array) -> Any:
-        today = values[:, -1].copy()  # for so few levels, comparing is several times quicker than np.digitize
-        return sum((today >= level for level in self.levels), np.zeros(today.size, dtype=np.intp))
+        return np.digitize(values[:, -1], self.levels)
 
     def __repr__(self) -> str:
         return f"lambda values: np.digitize(values[:, -1], {list(self.levels)})"

@@ -43,7 +43,7 @@ class Ramps(NamedTuple):
 
 
 class Paths:
-    """Histories from their `dates` to their `ends`, where they have these `gaps` and these `numbers` among the draws.
+    """Histories that have these `gaps` on their `dates`, and run to their `ends`. `numbers` say which draws they use.
 
     A barrier here is the trend and the `ramps`, without its Brownian part. `knots` are the owners and the dates of the
     trend's own kinks.

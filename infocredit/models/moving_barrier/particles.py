@@ -187,8 +187,9 @@ def walk(
             going_on = (ends <= end).nonzero()[0]
             if not going_on.size:
                 break
-            who, ends, spans, gaps, shifts = (a[going_on] for a in (who, ends, spans, gaps, shifts))
-            variances = spans if rise is None else variances[going_on]
+            who, ends, spans, gaps, shifts, variances = (
+                a[going_on] for a in (who, ends, spans, gaps, shifts, variances)
+            )
         moved, log_above = draw_above_zero(gaps + shifts, np.sqrt(variances), lattice(who))
         # A gap is at least 1e-100, so no bridge probability is 0.
         log_weights = particles.log_weights[who] + log_above + np.log(brownian.bridge_survival(gaps, moved, spans))

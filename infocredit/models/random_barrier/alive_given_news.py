@@ -27,7 +27,7 @@ _DEAD = 1e-18  # a chance of being alive that is too small to forecast from
 _NEGLIGIBLE_SHARE = 1e-12
 #: Edges for the barrier's depth, in units of σ. Young excursions probe shallow depths, so the panels shrink there.
 _DEPTHS = 1e-4 * 2.0 ** np.arange(22)
-_STATES_AT_ONCE = 2048
+_SIGHTS_AT_ONCE = 2048
 
 
 def from_path(firm: Firm, scenario: Scenario, seen: Floats, times: Floats, forecast: ForecastOf) -> Floats:
@@ -64,7 +64,7 @@ def _when_seen(periods: list[Observations], seen: Floats) -> Floats:
             np.append(latest_index(observed.seen, seen[rows]), observed.seen.size - 1), return_inverse=True
         )
         passed = []
-        for some in np.split(sights, range(_STATES_AT_ONCE, sights.size, _STATES_AT_ONCE)):
+        for some in np.split(sights, range(_SIGHTS_AT_ONCE, sights.size, _SIGHTS_AT_ONCE)):
             minima = observed.minima(some, np.zeros(some.size), FINE)
             passed.append(earlier_periods * minima.mean(observed.barrier_cdf(minima.minimum)))
         alive[rows], earlier_periods = np.concatenate(passed)[index[:-1]], passed[-1][-1]
