@@ -28,7 +28,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from infocredit._validation import Floats, Indices
-from infocredit.numerics.quadrature import log_sum
+from infocredit.numerics.quadrature import LOG_NEGLIGIBLE, LOG_ZERO, log_sum
 
 Particles = TypeVar("Particles")
 Moved = TypeVar("Moved")
@@ -142,8 +142,8 @@ def particle_filter(
 
 def resample(log_weights: Floats, size: int, shifts: Floats) -> Indices:
     """Systematic resampling: the flat indices of `size` draws from each row, in order. Each row has a uniform shift."""
-    logs = np.maximum(log_weights, -1e300)
-    totals = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
+    logs = np.maximum(log_weights, LOG_ZERO)
+    totals = np.exp(np.maximum(logs - logs.max(axis=1, keepdims=True), LOG_NEGLIGIBLE)).cumsum(axis=1)
     # The draws up to each particle, counted on from row to row. A draw's index is the number of counts that it passes.
     reached = np.ceil(totals / totals[:, -1:] * size - shifts).astype(np.intp) + size * np.arange(len(logs))[:, None]
     return np.bincount(reached.ravel())[:-1].cumsum().reshape(-1, size)

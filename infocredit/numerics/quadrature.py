@@ -15,6 +15,8 @@ from infocredit.numerics.adaptive import Panels
 
 #: Stands in for ln 0 where −inf would give a NaN.
 LOG_ZERO = -1e300
+#: A term whose logarithm lies this far below the largest adds nothing. Further down, exp takes twice as long.
+LOG_NEGLIGIBLE = -500.0
 
 
 class Rule(NamedTuple):
@@ -123,9 +125,8 @@ def log_row_sums(row: Indices, logs: Floats, rows: int) -> Floats:
 
 def log_sum(logs: Floats, axis: int = -1) -> Floats:
     """ln Σ exp along an axis, and at least `LOG_ZERO`. On small arrays scipy's logsumexp is much slower."""
-    logs = np.maximum(logs, LOG_ZERO)
-    largest = logs.max(axis=axis, keepdims=True)
-    return largest.squeeze(axis) + np.log(np.exp(logs - largest).sum(axis=axis))
+    largest = logs.max(axis=axis, keepdims=True, initial=LOG_ZERO)
+    return largest.squeeze(axis) + np.log(np.exp(np.maximum(logs - largest, LOG_NEGLIGIBLE)).sum(axis=axis))
 
 
 def divide(numerator: ArrayLike, denominator: ArrayLike) -> Floats:

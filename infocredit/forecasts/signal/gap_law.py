@@ -110,8 +110,8 @@ def _on_grid(gaps: Floats, weights: Floats, step: float) -> tuple[Floats, Floats
 
     A gap shares its weight between the two nodes around it, so as to keep its mean.
     """
-    island, place = np.nonzero(weights)
-    gaps, weights = gaps[island, place], weights[island, place] / weights.sum()
+    places = np.flatnonzero(weights > 0)
+    island, gaps, weights = places // gaps.shape[1], gaps.ravel()[places], weights.ravel()[places] / weights.sum()
     below = np.floor(np.sqrt(gaps) / step)
     upper = weights * np.clip((gaps / step**2 - below**2) / (2 * below + 1), 0.0, 1.0)
     nodes, shares, island = np.append(below, below + 1), np.append(weights - upper, upper), np.append(island, island)
