@@ -1,6 +1,7 @@
 """A slider's move reaches the page as one message, and leaves it as separate ones would."""
 
 import contextlib
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -40,13 +41,25 @@ def test_a_page_that_listens_gets_one_batch_and_after_a_reload_everything(widget
     assert len(sent) == sum(len(figure.marks) for figure in widget.figures.values())
 
 
-def test_after_a_slow_move_each_panel_is_sent_when_it_is_ready(widget, monkeypatch):
-    monkeypatch.setattr(batch, "SLOW", 0.0)
+@pytest.mark.parametrize(
+    ("slow", "sent_ahead"),
+    [("path_plot", []), ("survival_plot", ["path"]), ("_intensity_plot", ["path", "survival"])],
+)
+def test_only_panels_that_would_wait_for_slow_work_are_sent_ahead(widget, monkeypatch, slow, sent_ahead):
+    clock, make, batches = [], getattr(widget, slow), []
+    monkeypatch.setattr(batch, "SLOW", 0.5)
+    monkeypatch.setattr(batch, "time", SimpleNamespace(monotonic=lambda: len(clock)))
+    monkeypatch.setattr(widget, slow, lambda *given: clock.append("a second") or make(*given))
     display = widget._controller.display
     display._heard({"listening": True})
-    for _ in range(2):
-        widget.controls["volatility"].value += 0.01
-    assert display._browser.batch["count"] >= 1 + len(widget.figures)
+    widget.controls["volatility"].value += 0.01
+    display._browser.observe(lambda change: batches.append(change["new"]["states"]), "batch")
+    widget.controls["volatility"].value += 0.01
+    panels = [
+        [name for name, figure in widget.figures.items() if any(mark.model_id in states for mark in figure.marks)]
+        for states in batches
+    ]
+    assert panels == [*([name] for name in sent_ahead), list(widget.figures)[len(sent_ahead) :]]
 
 
 def test_the_page_draws_a_batch_as_it_draws_the_same_state_afresh(in_voila):

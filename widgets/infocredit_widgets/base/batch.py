@@ -12,8 +12,8 @@ from typing import Any
 
 import ipywidgets as ipw
 
-#: Seconds. In a move that takes longer, a second painting costs less than the wait.
-SLOW = 0.04
+#: Seconds. If the rest of a move takes longer, a second painting costs less than the wait.
+SLOW = 0.025
 
 
 class Batch:
@@ -24,7 +24,9 @@ class Batch:
         #: By the id of each part, its changed traits. None while nothing is being collected.
         self.states: dict[str, dict[str, Any]] | None = None
         self._carrier: Any = None
-        self._page_listens, self._slow, self._count = False, False, 0
+        self._page_listens, self._count = False, 0
+        self._stage_ends: list[float] = []  # in this move
+        self._slow_stages = 0  # how many stages of the last move left a slow rest
 
     def page_arrived(self) -> None:
         """A page that has been reloaded may have missed a batch, so it is then told everything again."""
@@ -38,17 +40,19 @@ class Batch:
         if not self._page_listens or self.states is not None:
             yield
             return
-        self.states, self._carrier, start = {}, carrier, time.monotonic()
+        self.states, self._carrier, self._stage_ends = {}, carrier, []
         try:
             yield
         finally:
             self._send()
-            self.states, self._slow = None, time.monotonic() - start > SLOW
+            self.states, self._slow_stages = None, sum(time.monotonic() - end > SLOW for end in self._stage_ends)
 
-    def send_if_slow(self) -> None:
-        """If the last move was slow, send what is ready, so that the browser draws it while the rest is computed."""
-        if self._slow:
-            self._send()
+    def end_stage(self) -> None:
+        """If the rest of the last move was slow, send what is ready, so that the browser draws it meanwhile."""
+        if self.states is not None:
+            self._stage_ends.append(time.monotonic())
+            if len(self._stage_ends) <= self._slow_stages:
+                self._send()
 
     def _send(self) -> None:
         if states := self.states:

@@ -45,7 +45,7 @@ class Display:
             if name not in self.panels:
                 self.panels[name] = Panel(self._factory, name, self._attempt)
             self.panels[name].draw(plot, self.panels[name].limits_for(plot, refit))
-            self._factory.batch.send_if_slow()
+            self._factory.batch.end_stage()
         self._arrange(plots, hides_future)
 
     def _arrange(self, plots: Mapping[str, Plot], hides_future: bool) -> None:
