@@ -9,6 +9,7 @@ import numpy as np
 import infocredit as ic
 
 from .base import Layer, Level, Numbers, Paths, Plot, Points, Slider, Switch, Watcher, computed, percent
+from .base.future import TOLERANCE
 from .base.plots import Array
 from .parts.any_firm import ObserverChoice
 from .parts.world_layers import SEEN
@@ -92,6 +93,13 @@ class RatingWidget(WorldsWidget):
     def watchers(self) -> list[Watcher]:
         keys = dict.fromkeys([*self.keys_on_show(), "rating", "d"])
         return [self.observer(key) for key in keys]
+
+    def _timeline_on_show(self, watcher: Watcher) -> Any:
+        """Each label takes a step of a particle filter, so during a drag it ends just after the cursor."""
+        if type(self) is RatingWidget and self._controller.leave_out_future():  # a subclass may draw the future
+            dates = np.linspace(0, self["maturity"], self.date_count(watcher))
+            return self._kept_timeline(watcher, first=int(dates.searchsorted(self["t"] + TOLERANCE)) + 1)
+        return self.timeline(watcher)
 
     def laboratory_panels(self) -> Sequence[str]:
         return super().laboratory_panels() if self["everyone"] else ["path", "survival", "intensity"]

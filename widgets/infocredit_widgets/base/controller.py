@@ -33,7 +33,7 @@ class Controller:
 
     def __init__(self, widget: Any, factory: WidgetFactory) -> None:
         self._widget, self._factory, self._store = widget, factory, widget._store
-        self._working = False
+        self._working = self._drawing_a_drag = self._future_left_out = False
         #: A last change to each plot before it is drawn. A recording takes out what can be dragged.
         self.retouch: Callable[[Plot], Plot] = lambda plot: plot
         self._closed_at: tuple[State, State] | None = None  # the laboratory as it was left, and what replaced it
@@ -109,26 +109,35 @@ class Controller:
         selection = selection or before.selection
 
         def finished(named: tuple[str, Plot]) -> tuple[str, Plot]:
-            name, plot = named
-            plots[name] = only_curves(plot, widget.shows_curve)
+            name, plots[name] = named
             return name, self.retouch(through_cursor(with_labels(plots[name], widget._labels)))
 
         self.controls.move_to(wanted, fresh)
+        self._drawing_a_drag, self._future_left_out = not refit and wanted.get("t") == before.get("t"), False
         try:
             self._store.state = state = replace(wanted, selection=selection, model=before.model)
             if models := self.transitions.models:
                 self._store.state = replace(state, model=models.model_for(state, before))
             with self.display.kept_on_error():
-                self.display.draw(map(finished, self._plots(selection)), widget.hides_future(), refit)
+                self.display.draw(map(finished, self.plots_for(selection)), widget.hides_future(), refit)
                 sentence = self._sentence(selection)
         except Exception:
             self._store.state = before
             raise
+        finally:
+            self._drawing_a_drag = False
         self.display.show_sentence(sentence)
         widget.plots, widget.sentence, widget.error, widget.notice = plots, sentence, "", ""
+        if self._future_left_out:
+            del widget.plots  # so they are made in full if they are read
         above = [self._step_bar.box] if self._step_bar else []
         self.layout.show(selection, above, can_close=self.steps.states[0].selection is not LABORATORY)
         widget.after_draw()
+
+    def leave_out_future(self) -> bool:
+        """Whether a costly curve may end at the cursor: the rest is hidden, and a drag would outdate it at once."""
+        self._future_left_out = self._drawing_a_drag and self._widget.hides_future()
+        return self._future_left_out
 
     def show_step(self, index: int, in_laboratory: bool = False, keep_belongings: bool = True) -> None:
         for control in self.controls.values():
@@ -163,7 +172,7 @@ class Controller:
         if self._step_bar:
             self._step_bar.show(index)
 
-    def _plots(self, selection: Selection) -> Iterator[tuple[str, Plot]]:
+    def plots_for(self, selection: Selection) -> Iterator[tuple[str, Plot]]:
         """Each is computed when it is asked for, unless the widget makes them all at once."""
         if selection is FOLDED:
             return
@@ -173,7 +182,7 @@ class Controller:
         names = selection.panels or (list(ready) if at_once else widget.laboratory_panels())
         self._require_names("panel", names, [*makers, *ready])
         for name in names:
-            yield name, ready[name] if name in ready else makers[name]()
+            yield name, only_curves(ready[name] if name in ready else makers[name](), widget.shows_curve)
 
     def _sentence(self, selection: Selection) -> str:
         if selection is FOLDED:

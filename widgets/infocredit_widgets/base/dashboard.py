@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from .controller import Controller
 from .definition import WidgetDefinition
 from .factory import WidgetFactory
 from .help import full_help
+from .plots import Plot
 from .selection import FOLDED
 from .steps import Step
 
@@ -149,9 +151,16 @@ class Dashboard(WidgetDefinition):
 
     # Reading it
 
+    @cached_property
+    @locked
+    def plots(self) -> dict[str, Plot]:
+        """The panels on show, by name. Each drawing sets them, unless it has left out their hidden future."""
+        return dict(self._controller.plots_for(self._selection))
+
     @property
     def figures(self) -> dict[str, Any]:
-        return {name: self._controller.display.panels[name].figure for name in self.plots}
+        display = self._controller.display
+        return {name: display.panels[name].figure for name in display.plots}
 
     def controls_in_view(self) -> list[str]:
         """The label of every control and button that the reader sees."""
@@ -194,7 +203,7 @@ class Dashboard(WidgetDefinition):
         if self._selection is FOLDED:
             self._controller.open_laboratory()
         display = self._controller.display
-        return snapshot(display.plots, {name: display.panels[name].limits for name in self.plots})
+        return snapshot(display.plots, {name: display.panels[name].limits for name in display.plots})
 
     def close(self) -> None:
         """Free the widget and all its parts."""

@@ -106,13 +106,21 @@ class TimelineWidget(ModelWidget):
 
     def timeline(self, watcher: Watcher) -> Any:
         """The watcher's timeline, computed again only when something that it depends on has changed."""
+        return self._kept_timeline(watcher)
+
+    def _kept_timeline(self, watcher: Watcher, first: int | None = None) -> Any:
+        """On all of its ``date_count`` dates, or on the ``first`` so many."""
         model, maturity, count = watcher.model or self.model, self["maturity"], self.date_count(watcher)
 
         def compute() -> Any:
-            times = None if count is None else np.linspace(0, maturity, count)
+            times = None if count is None else np.linspace(0, maturity, count)[:first]
             return model.timeline(watcher.observer, self.scenario(), maturity, times=times, window=self.window())
 
-        return self._keep(watcher, "timeline", (maturity, self.window(), count), compute)
+        return self._keep(watcher, "past" if first else "timeline", (maturity, self.window(), count, first), compute)
+
+    def _timeline_on_show(self, watcher: Watcher) -> Any:
+        """The one that curves and dots are read from."""
+        return self.timeline(watcher)
 
     def _keep(self, watcher: Watcher, what: str, inputs: tuple[Any, ...], compute: Callable[[], Any]) -> Any:
         """A result is kept by the values that it comes from, so a control that leaves them equal costs nothing."""
@@ -139,7 +147,8 @@ class TimelineWidget(ModelWidget):
         Dots, the ends of curves and sentences all ask here, so that they cannot disagree.
         """
         t, terms = self["t"], (self["maturity"], self.window(), self.recovery())
-        if self._has_timeline(quantity) and (found := on_date(self.timeline(watcher), quantity, t)) is not None:
+        found = on_date(self._timeline_on_show(watcher), quantity, t) if self._has_timeline(quantity) else None
+        if found is not None:
             return found
 
         def compute() -> float:
@@ -187,7 +196,7 @@ class TimelineWidget(ModelWidget):
 
         A line with a ``dot``, and an intensity, meet the cursor at ``at_cursor``.
         """
-        timeline, recovery = self.timeline(watcher), self.recovery()
+        timeline, recovery = self._timeline_on_show(watcher), self.recovery()
         attribute = f"spread_with({recovery!r})" if quantity == "spread" and recovery else quantity
         usual: dict[str, Any] = {
             "name": watcher.name,
