@@ -133,8 +133,7 @@ class WidgetDefinition(ipw.VBox):
 
     #: The ipywidgets control of each setting, by its name.
     controls: Controls
-    #: The panels on show, by name, and what ``describe`` said of them.
-    plots: dict[str, Plot]
+    #: What ``describe`` said of the panels on show.
     sentence = Unicode("")
     #: Why the last change could not be drawn, or else a remark to the reader. Both are empty as a rule.
     error = Unicode("")
