@@ -109,7 +109,8 @@ class Worlds:
         dates = numbers("maturity", maturity) + DATE_TOLERANCE
         living = [np.sort(self.default_times[self.alive & (self._islands == island)]) for island in range(ISLANDS)]
         survivors = np.stack([each.size - np.searchsorted(each, dates, side="right") for each in living], axis=-1)
-        errors = np.maximum(errors, ratio_standard_error(survivors, np.array([each.size for each in living])))
+        sizes = np.array([each.size for each in living], dtype=float)
+        errors = np.maximum(errors, ratio_standard_error(survivors.astype(float), sizes))
         return errors if errors.ndim else float(errors)
 
     def _living(self) -> Floats:
