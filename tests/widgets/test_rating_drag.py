@@ -1,6 +1,7 @@
 """A drag in `RatingWidget` leaves the hidden future out, and neither the reader nor a program can tell."""
 
 import contextlib
+from threading import Thread
 
 import pandas as pd
 import pytest
@@ -67,6 +68,25 @@ def test_only_the_first_cursor_move_after_a_drag_computes_timelines(monkeypatch)
         monkeypatch.delattr(ic.Timeline, "__init__")
         widget.set(t=2.5)
         assert widget.error == ""
+
+
+def test_a_cell_and_a_callback_may_read_the_plots_at_once():
+    widget, read = RatingWidget(), []
+    widget.set(volatility=0.33)
+    cell = Thread(target=lambda: read.append(widget.plots), daemon=True)
+
+    def callback():
+        cell.start()
+        cell.join(0.2)  # it waits for the lock that a callback holds
+        read.append(widget.plots)
+
+    button = Thread(target=widget.attempt, args=[callback], daemon=True)
+    button.start()
+    button.join(30)
+    assert not button.is_alive()
+    cell.join(30)
+    assert len(read) == 2 and read[0] is read[1]
+    widget.close()
 
 
 def test_a_subclass_may_draw_the_future():

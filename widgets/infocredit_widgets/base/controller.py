@@ -127,9 +127,8 @@ class Controller:
         finally:
             self._drawing_a_drag = False
         self.display.show_sentence(sentence)
-        widget.plots, widget.sentence, widget.error, widget.notice = plots, sentence, "", ""
-        if self._future_left_out:
-            del widget.plots  # so they are made in full if they are read
+        widget.plots = None if self._future_left_out else plots
+        widget.sentence, widget.error, widget.notice = sentence, "", ""
         above = [self._step_bar.box] if self._step_bar else []
         self.layout.show(selection, above, can_close=self.steps.states[0].selection is not LABORATORY)
         widget.after_draw()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +40,8 @@ class Dashboard(WidgetDefinition):
     guided_steps, step_index
         The steps, and the place among them of the one on show.
     """
+
+    _whole_plots: dict[str, Plot] | None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -151,11 +152,17 @@ class Dashboard(WidgetDefinition):
 
     # Reading it
 
-    @cached_property
-    @locked
+    @property
     def plots(self) -> dict[str, Plot]:
-        """The panels on show, by name. Each drawing sets them, unless it has left out their hidden future."""
-        return dict(self._controller.plots_for(self._selection))
+        """The panels on show, by name. After a drawing that has left out their hidden future, they are made here."""
+        with self._store.lock:
+            if self._whole_plots is None:
+                self._whole_plots = dict(self._controller.plots_for(self._selection))
+            return self._whole_plots
+
+    @plots.setter
+    def plots(self, plots: dict[str, Plot] | None) -> None:
+        self._whole_plots = plots
 
     @property
     def figures(self) -> dict[str, Any]:
