@@ -9,7 +9,6 @@ import numpy as np
 import infocredit as ic
 
 from .base import Layer, Level, Numbers, Paths, Plot, Points, Slider, Switch, Watcher, computed, percent
-from .base.future import TOLERANCE
 from .base.plots import Array
 from .parts.any_firm import ObserverChoice
 from .parts.world_layers import SEEN
@@ -97,8 +96,7 @@ class RatingWidget(WorldsWidget):
     def _timeline_on_show(self, watcher: Watcher) -> Any:
         """Each label takes a step of a particle filter, so during a drag it ends just after the cursor."""
         if type(self) is RatingWidget and self._controller.leave_out_future():  # a subclass may draw the future
-            dates = np.linspace(0, self["maturity"], self.date_count(watcher))
-            return self._kept_timeline(watcher, first=int(dates.searchsorted(self["t"] + TOLERANCE)) + 1)
+            return self._kept_timeline(watcher, until=self["t"])
         return self.timeline(watcher)
 
     def laboratory_panels(self) -> Sequence[str]:

@@ -8,6 +8,7 @@ import ipywidgets as ipw
 import numpy as np
 
 import infocredit as ic
+from infocredit.numerics.dates import count_until
 
 from ..styles import COMPENSATOR, DEFAULT
 from .computed import computed, locked, same
@@ -108,15 +109,18 @@ class TimelineWidget(ModelWidget):
         """The watcher's timeline, computed again only when something that it depends on has changed."""
         return self._kept_timeline(watcher)
 
-    def _kept_timeline(self, watcher: Watcher, first: int | None = None) -> Any:
-        """On all of its ``date_count`` dates, or on the ``first`` so many."""
+    def _kept_timeline(self, watcher: Watcher, until: float | None = None) -> Any:
+        """On all of its ``date_count`` dates, or only as far as the first one after ``until``."""
         model, maturity, count = watcher.model or self.model, self["maturity"], self.date_count(watcher)
 
         def compute() -> Any:
-            times = None if count is None else np.linspace(0, maturity, count)[:first]
+            times = None if count is None else np.linspace(0, maturity, count)
+            if times is not None and until is not None:
+                times = times[: count_until(times, until) + 1]
             return model.timeline(watcher.observer, self.scenario(), maturity, times=times, window=self.window())
 
-        return self._keep(watcher, "past" if first else "timeline", (maturity, self.window(), count, first), compute)
+        what = "timeline" if until is None else "past"
+        return self._keep(watcher, what, (maturity, self.window(), count, until), compute)
 
     def _timeline_on_show(self, watcher: Watcher) -> Any:
         """The one that curves and dots are read from."""
