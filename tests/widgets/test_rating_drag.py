@@ -1,4 +1,4 @@
-"""A drag in `RatingWidget` leaves the hidden future out, and neither the reader nor a program can tell."""
+"""A drag in `RatingWidget` leaves the hidden future out, and the screen and the exports stay the same."""
 
 import contextlib
 from threading import Thread
